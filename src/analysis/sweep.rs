@@ -1,0 +1,1 @@
+//! Reliability and importance as availabilities vary.

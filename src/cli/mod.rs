@@ -1,0 +1,40 @@
+//! The command line: arguments become typed settings once, and each command calls the library.
+
+mod commands;
+mod options;
+mod session;
+
+use std::{io::ErrorKind, process::ExitCode};
+
+use clap::Parser;
+
+use self::{commands::Command, session::Session};
+use crate::error::Error;
+
+const BAD_INPUT: u8 = 1;
+const INTERRUPTED: u8 = 130;
+
+/// The reliability of power grids: who loses supply, which lines matter, what an outage risks.
+#[derive(Parser)]
+#[command(name = "gridrel", version, max_term_width = 100, arg_required_else_help = true)]
+#[command(after_help = "Example:\n  gridrel example ikrpn | gridrel analyze -")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let mut session = Session::new();
+    match cli.command.run(&mut session) {
+        Ok(()) if session.was_interrupted() => ExitCode::from(INTERRUPTED),
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all that it wants, as with `| head`.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            session.fail(&error);
+            ExitCode::from(if session.was_interrupted() { INTERRUPTED } else { BAD_INPUT })
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Which network is read, and how it becomes a study.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::value;
+use crate::{
+    cli::session::Session,
+    error::Result,
+    input,
+    model::{Availability, Network, Study},
+};
+
+#[derive(Args)]
+pub struct NetworkOptions {
+    /// A DOT, MATPOWER, PSS/E, CSV or xlsx file, a folder of tables, or - for standard input
+    #[arg(value_name = "NETWORK")]
+    pub network: PathBuf,
+    /// A table of failure data to lay over the network; repeatable
+    #[arg(long, value_name = "FILE", help_heading = "Failure data")]
+    pub data: Vec<PathBuf>,
+}
+
+impl NetworkOptions {
+    /// Reads the network and its failure data, and shows none of its warnings.
+    pub fn read(&self, session: &mut Session) -> Result<Network> {
+        let mut network = input::read_network(&self.network)?;
+        for table in &self.data {
+            input::apply_data(&mut network, table)?;
+        }
+        session.protect(&network.files);
+        session.protect(self.data.iter().chain([&self.network]));
+        Ok(network)
+    }
+}
+
+// Probabilities stay text until the study is built: one outside 0 to 1 is bad input, with the
+// same message and exit code as in a file.
+#[derive(Args)]
+pub struct StudyOptions {
+    #[command(flatten)]
+    pub network: NetworkOptions,
+    /// A source, by name or label, in place of the network's own; repeatable
+    #[arg(long, value_name = "NODE", help_heading = "Study")]
+    pub source: Vec<String>,
+    /// A load point, by name or label, in place of the network's own; repeatable
+    #[arg(long, value_name = "NODE", help_heading = "Study")]
+    pub target: Vec<String>,
+    /// Take a component out of service (node:3 for a bus); repeatable
+    #[arg(long, value_name = "ID", help_heading = "Study")]
+    pub outage: Vec<String>,
+    /// Give every branch this reliability, whatever the file says
+    #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Failure data")]
+    pub reliability: Option<String>,
+    /// Give this reliability to the branches that have no data
+    #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Failure data")]
+    pub default_reliability: Option<String>,
+    /// Give this forced outage rate to the generating units that have no data
+    #[arg(long, value_name = "Q", allow_negative_numbers = true, help_heading = "Failure data")]
+    pub unit_outage_rate: Option<String>,
+    /// Give one component this reliability (node:3=0.99 for a bus); repeatable
+    #[arg(long, value_name = "ID=P", value_parser = value::assignment, help_heading = "Failure data")]
+    pub set: Vec<(String, String)>,
+}
+
+impl StudyOptions {
+    /// Reads the network, builds the study, and shows the notes and warnings of both.
+    pub fn load(&self, session: &mut Session) -> Result<Study> {
+        let network = self.network.read(session)?;
+        self.build(network, session)
+    }
+
+    pub fn build(&self, network: Network, session: &Session) -> Result<Study> {
+        network.notes.iter().for_each(|note| session.note(note));
+        session.warn(&network.warnings);
+        let mut builder = Study::builder(network);
+        builder = self.source.iter().fold(builder, |builder, node| builder.source(node));
+        builder = self.target.iter().fold(builder, |builder, node| builder.target(node));
+        if let Some(p) = &self.reliability {
+            builder = builder.reliability(Availability::parse(p, "--reliability")?);
+        }
+        if let Some(p) = &self.default_reliability {
+            builder = builder.default_reliability(Availability::parse(p, "--default-reliability")?);
+        }
+        if let Some(q) = &self.unit_outage_rate {
+            builder = builder.default_unit_availability(Availability::parse(q, "--unit-outage-rate")?.complement());
+        }
+        for (id, p) in &self.set {
+            builder = builder.set(id, Availability::parse(p, &format!("the reliability that --set gives {id}"))?);
+        }
+        let study = self.outage.iter().fold(builder, |builder, id| builder.set(id, Availability::FAILED)).build()?;
+        session.warn(study.warnings());
+        Ok(study)
+    }
+}

@@ -1,0 +1,1 @@
+//! Generation, competing loads and branch ratings together.

@@ -1,0 +1,193 @@
+//! Errors and warnings: what is wrong, where, and the cure.
+
+use std::{fmt, io, ops::Range, path::PathBuf, sync::Arc};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a file could not be read or an analysis could not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file, a value or a request is malformed, contradictory or incomplete.
+    #[error("{0}")]
+    Invalid(Diagnostic),
+    /// The input or the work asked for is past a stated limit.
+    #[error("{0}")]
+    TooLarge(Diagnostic),
+    /// A file could not be read or written.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// `read` or `write`.
+        action: &'static str,
+        /// The file concerned.
+        path: PathBuf,
+        /// What the operating system said.
+        source: io::Error,
+    },
+}
+
+impl Error {
+    pub(crate) fn io(action: &'static str, path: impl Into<PathBuf>, source: io::Error) -> Self {
+        Self::Io { action, path: path.into(), source }
+    }
+
+    /// The message, place and cure, where the error has them.
+    pub fn diagnostic(&self) -> Option<&Diagnostic> {
+        match self {
+            Self::Invalid(diagnostic) | Self::TooLarge(diagnostic) => Some(diagnostic),
+            Self::Io { .. } => None,
+        }
+    }
+
+    /// Gives the error a place, unless it already has one.
+    pub(crate) fn or_at(self, place: impl Into<Option<Place>>) -> Self {
+        match self {
+            Self::Invalid(d) if d.place().is_none() => Self::Invalid(d.at(place)),
+            Self::TooLarge(d) if d.place().is_none() => Self::TooLarge(d.at(place)),
+            other => other,
+        }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(diagnostic)
+    }
+}
+
+/// The body of an error or a warning.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Body>);
+
+#[derive(Clone, Debug)]
+struct Body {
+    message: String,
+    help: Option<String>,
+    place: Option<Place>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Body { message: message.into(), help: None, place: None }))
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn at(mut self, place: impl Into<Option<Place>>) -> Self {
+        self.0.place = place.into();
+        self
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where in the input it is.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.place() {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(self.message())?;
+        self.help().map_or(Ok(()), |help| write!(f, " ({help})"))
+    }
+}
+
+/// An input's name and decoded text, shared by every place in it.
+pub(crate) struct SourceFile {
+    pub name: String,
+    /// Empty where the input is not text, as a worksheet is not.
+    pub text: String,
+}
+
+/// A position in an input.
+#[derive(Clone)]
+pub struct Place {
+    file: Arc<SourceFile>,
+    extent: Extent,
+}
+
+#[derive(Clone)]
+enum Extent {
+    Whole,
+    Row(usize),
+    Bytes(Range<usize>),
+}
+
+impl Place {
+    pub(crate) fn whole(file: &Arc<SourceFile>) -> Self {
+        Self { file: Arc::clone(file), extent: Extent::Whole }
+    }
+
+    /// A worksheet's row, counted from 1.
+    pub(crate) fn row(file: &Arc<SourceFile>, row: usize) -> Self {
+        Self { file: Arc::clone(file), extent: Extent::Row(row) }
+    }
+
+    /// A range of the decoded text, which must start and end between characters.
+    pub(crate) fn bytes(file: &Arc<SourceFile>, range: Range<usize>) -> Self {
+        Self { file: Arc::clone(file), extent: Extent::Bytes(range) }
+    }
+
+    /// The input's name.
+    pub fn file(&self) -> &str {
+        &self.file.name
+    }
+
+    /// The line or row, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        match &self.extent {
+            Extent::Whole => None,
+            Extent::Row(row) => Some(*row),
+            Extent::Bytes(range) => Some(self.file.text.get(..range.start)?.matches('\n').count() + 1),
+        }
+    }
+
+    /// The column in characters, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        let (line, marked) = self.excerpt()?;
+        Some(line[..marked.start].chars().count() + 1)
+    }
+
+    /// The line of text on which the place starts, and the bytes of it that are meant.
+    pub(crate) fn excerpt(&self) -> Option<(&str, Range<usize>)> {
+        let Extent::Bytes(range) = &self.extent else { return None };
+        let text = &self.file.text;
+        let start = text.get(..range.start)?.rfind('\n').map_or(0, |at| at + 1);
+        let end = text[range.start..].find('\n').map_or(text.len(), |at| range.start + at);
+        let marked_end = text.floor_char_boundary(range.end.clamp(range.start, end));
+        Some((&text[start..end], range.start - start..marked_end - start))
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.line(), self.column()) {
+            (Some(line), Some(column)) => write!(f, "{}:{line}:{column}", self.file()),
+            (Some(row), None) => write!(f, "{}, row {row}", self.file()),
+            _ => f.write_str(self.file()),
+        }
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

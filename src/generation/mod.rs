@@ -1,0 +1,1 @@
+//! Capacity outage tables, adequacy and reserve.

@@ -1,0 +1,1 @@
+//! The attributes that nodes and branches have in every format.

@@ -1,0 +1,5 @@
+//! The `gridrel` command.
+
+fn main() -> std::process::ExitCode {
+    gridrel::cli::main()
+}

@@ -1,0 +1,23 @@
+//! Plain validated data: what the readers build and the analyses take.
+
+mod availability;
+mod load;
+mod megawatts;
+mod network;
+mod schedule;
+mod study;
+mod unit;
+
+pub use availability::{Availability, FailureData};
+pub use load::{LoadSeries, Period};
+pub use megawatts::Megawatts;
+pub use network::{Branch, BranchKind, Network, Node, NodeId, Position};
+pub use schedule::{PlannedOutage, Schedule};
+pub use study::{
+    Component, ComponentId, ComponentKind, Graph, Link, LoadPoint, Origin, Study, StudyBuilder, Supply, Vertex,
+    Weighting,
+};
+pub use unit::{Fleet, Unit};
+
+/// The hours in a year, wherever a rate or a yearly figure needs them.
+pub(crate) const HOURS_PER_YEAR: f64 = 8760.0;

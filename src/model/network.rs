@@ -1,0 +1,326 @@
+//! A grid as its file describes it, before any option is applied.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::{FailureData, Megawatts, Unit};
+use crate::{
+    error::{Diagnostic, Place, Result},
+    wording::nearest,
+};
+
+/// A node's position in its network.
+pub type NodeId = petgraph::graph::NodeIndex;
+
+/// Where a node is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Position {
+    /// Graphviz's `pos`, or any plane coordinates, with y upwards.
+    Plane { x: f64, y: f64 },
+    /// Degrees east and north.
+    Globe { longitude: f64, latitude: f64 },
+}
+
+/// A bus, a substation or a plant.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub(crate) name: String,
+    pub(crate) label: Option<String>,
+    /// A node with no data never fails.
+    pub(crate) failure: Option<FailureData>,
+    /// A node out of service conducts nothing, and is neither a source nor a load point.
+    pub(crate) in_service: bool,
+    pub(crate) source: bool,
+    pub(crate) load: bool,
+    pub(crate) demand: Option<Megawatts>,
+    pub(crate) customers: Option<u64>,
+    /// Units make a node a source. While none of them has failure data, it has no limit.
+    pub(crate) units: Vec<Unit>,
+    pub(crate) voltage_kv: Option<f64>,
+    pub(crate) position: Option<Position>,
+    /// Graphviz's own attributes, kept for drawing.
+    pub(crate) style: Vec<(String, String)>,
+    pub(crate) place: Option<Place>,
+}
+
+impl Node {
+    fn new(name: String) -> Self {
+        Self {
+            name,
+            label: None,
+            failure: None,
+            in_service: true,
+            source: false,
+            load: false,
+            demand: None,
+            customers: None,
+            units: Vec::new(),
+            voltage_kv: None,
+            position: None,
+            style: Vec::new(),
+            place: None,
+        }
+    }
+
+    /// Makes the node a source with no limit on its capacity.
+    pub fn source(&mut self) -> &mut Self {
+        self.source = true;
+        self
+    }
+
+    /// Makes the node a load point.
+    pub fn load(&mut self) -> &mut Self {
+        self.load = true;
+        self
+    }
+
+    /// Gives the node a peak demand. Above zero, that makes it a load point.
+    pub fn demand(&mut self, demand: Megawatts) -> &mut Self {
+        self.demand = Some(demand);
+        self
+    }
+
+    /// Adds a generating unit, which makes the node a source of limited capacity.
+    pub fn unit(&mut self, unit: Unit) -> &mut Self {
+        self.units.push(unit);
+        self
+    }
+
+    /// Lets the node itself fail.
+    pub fn failure(&mut self, failure: impl Into<FailureData>) -> &mut Self {
+        self.failure = Some(failure.into());
+        self
+    }
+
+    pub(crate) fn is_source(&self) -> bool {
+        self.in_service && (self.source || !self.units.is_empty())
+    }
+
+    pub(crate) fn is_load_point(&self) -> bool {
+        self.in_service && (self.load || self.demand > Some(Megawatts::ZERO) || self.customers > Some(0))
+    }
+}
+
+/// The classes by which utilities keep failure data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BranchKind {
+    Line,
+    Transformer,
+}
+
+/// A line, a cable, a transformer or a breaker: one component that joins nodes.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub(crate) id: String,
+    pub(crate) label: Option<String>,
+    pub(crate) from: NodeId,
+    pub(crate) to: NodeId,
+    /// The third bus of a three-winding transformer, which is never one-way.
+    pub(crate) third: Option<NodeId>,
+    /// Whether it conducts from `from` to `to` only.
+    pub(crate) one_way: bool,
+    pub(crate) failure: Option<FailureData>,
+    /// A branch out of service takes no part in any analysis.
+    pub(crate) in_service: bool,
+    /// Above zero; `None` is no limit.
+    pub(crate) rating: Option<Megawatts>,
+    pub(crate) length_km: Option<f64>,
+    pub(crate) kind: Option<BranchKind>,
+    pub(crate) circuit: Option<String>,
+    /// Graphviz's own attributes, kept for drawing.
+    pub(crate) style: Vec<(String, String)>,
+    pub(crate) place: Option<Place>,
+}
+
+impl Branch {
+    /// A two-way branch with no data. [`Network::insert`] gives an empty id its default.
+    pub(crate) fn new(from: NodeId, to: NodeId) -> Self {
+        Self {
+            id: String::new(),
+            label: None,
+            from,
+            to,
+            third: None,
+            one_way: false,
+            failure: None,
+            in_service: true,
+            rating: None,
+            length_km: None,
+            kind: None,
+            circuit: None,
+            style: Vec::new(),
+            place: None,
+        }
+    }
+
+    /// Lets the branch conduct only from its first node to its second.
+    pub fn one_way(&mut self) -> &mut Self {
+        self.one_way = true;
+        self
+    }
+
+    /// Limits what the branch can carry in a composite study. Zero means no limit.
+    pub fn rating(&mut self, rating: Megawatts) -> &mut Self {
+        self.rating = Some(rating).filter(|&rating| rating > Megawatts::ZERO);
+        self
+    }
+
+    pub(crate) fn ends(&self) -> impl Iterator<Item = NodeId> + use<> {
+        [self.from, self.to].into_iter().chain(self.third)
+    }
+}
+
+/// Nodes and the branches between them. Node names are unique, and so are branch ids.
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    nodes: Vec<Node>,
+    branches: Vec<Branch>,
+    node_by_name: FxHashMap<String, NodeId>,
+    branch_by_id: FxHashMap<String, usize>,
+    /// The last suffix given to each default id, so that many parallel lines stay linear.
+    parallel: FxHashMap<String, usize>,
+    /// A title for charts and reports.
+    pub(crate) name: String,
+    /// The input as a whole, for errors that belong to no one line.
+    pub(crate) place: Option<Place>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// What the reader did that is no fault, such as which columns it used and ignored.
+    pub(crate) notes: Vec<String>,
+    /// Every file that was read for it, so that none is overwritten.
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl Network {
+    /// An empty network.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The node of this name, which is added if it is new.
+    pub fn node(&mut self, name: &str) -> &mut Node {
+        let id = self.intern(name);
+        self.node_mut(id)
+    }
+
+    /// Adds a branch that conducts both ways, and its nodes if they are new.
+    /// It is an error if another branch has the id.
+    pub fn branch(&mut self, id: &str, from: &str, to: &str, failure: impl Into<FailureData>) -> Result<&mut Branch> {
+        let ends = Branch::new(self.intern(from), self.intern(to));
+        self.insert(Branch { id: id.to_owned(), failure: Some(failure.into()), ..ends })
+    }
+
+    /// What looked wrong when the network was read, though it could be read.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(crate) fn intern(&mut self, name: &str) -> NodeId {
+        self.node_named(name).unwrap_or_else(|| {
+            let id = NodeId::new(self.nodes.len());
+            self.nodes.push(Node::new(name.to_owned()));
+            self.node_by_name.insert(name.to_owned(), id);
+            id
+        })
+    }
+
+    /// Adds a branch. With no id it gets `FROM-TO`, or `FROM-TO#2` if that is taken.
+    pub(crate) fn insert(&mut self, mut branch: Branch) -> Result<&mut Branch> {
+        if branch.id.is_empty() {
+            branch.id = self.default_id(&branch);
+        } else if let Some(first) = self.branch_index(&branch.id) {
+            let other = self.branches[first].place.as_ref().and_then(Place::line);
+            let other = other.map_or_else(String::new, |line| format!(": the first is on line {line}"));
+            return Err(Diagnostic::new(format!("two branches have the id {}{other}", branch.id))
+                .with_help("give each branch an id of its own")
+                .at(branch.place)
+                .into());
+        }
+        self.branch_by_id.insert(branch.id.clone(), self.branches.len());
+        Ok(self.branches.push_mut(branch))
+    }
+
+    fn default_id(&mut self, branch: &Branch) -> String {
+        let stem = branch.ends().map(|end| self[end].name.as_str()).collect::<Vec<_>>().join("-");
+        if !self.branch_by_id.contains_key(&stem) {
+            return stem;
+        }
+        let suffix = self.parallel.entry(stem.clone()).or_insert(1);
+        loop {
+            *suffix += 1;
+            let id = format!("{stem}#{suffix}");
+            if !self.branch_by_id.contains_key(&id) {
+                return id;
+            }
+        }
+    }
+
+    pub(crate) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub(crate) fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+
+    /// The name must not be changed through it.
+    pub(crate) fn node_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.index()]
+    }
+
+    pub(crate) fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+
+    /// Ids must not be changed through it.
+    pub(crate) fn branches_mut(&mut self) -> &mut [Branch] {
+        &mut self.branches
+    }
+
+    /// Whether the branch and the nodes that it needs are in service.
+    pub(crate) fn is_live(&self, branch: &Branch) -> bool {
+        branch.in_service && branch.ends().filter(|&end| self[end].in_service).count() >= 2
+    }
+
+    pub(crate) fn node_named(&self, name: &str) -> Option<NodeId> {
+        self.node_by_name.get(name).copied()
+    }
+
+    pub(crate) fn branch_index(&self, id: &str) -> Option<usize> {
+        self.branch_by_id.get(id).copied()
+    }
+
+    /// The node that a user means by a name or a label, with a suggestion for a near miss.
+    pub(crate) fn find_node(&self, wanted: &str) -> Result<NodeId> {
+        if let Some(id) = self.node_named(wanted) {
+            return Ok(id);
+        }
+        let labelled: Vec<NodeId> = self.node_ids().filter(|&id| self[id].label.as_deref() == Some(wanted)).collect();
+        let diagnostic = match labelled[..] {
+            [only] => return Ok(only),
+            [] => {
+                let labels = self.nodes.iter().filter_map(|node| node.label.as_deref());
+                let names = || self.nodes.iter().map(|node| node.name.as_str());
+                Diagnostic::new(format!("there is no node \"{wanted}\"")).with_help(
+                    match nearest(wanted, names().chain(labels)) {
+                        Some(near) => format!("did you mean \"{near}\"?"),
+                        None => format!("the nodes are {}", crate::wording::listed(names(), 8)),
+                    },
+                )
+            }
+            _ => Diagnostic::new(format!("several nodes have the label \"{wanted}\"")).with_help(format!(
+                "use a name: {}",
+                crate::wording::listed(labelled.iter().map(|&id| &self[id].name), 8)
+            )),
+        };
+        Err(diagnostic.at(self.place.clone()).into())
+    }
+}
+
+impl std::ops::Index<NodeId> for Network {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}

@@ -1,0 +1,152 @@
+//! The things that can fail, and how users name them.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{
+    error::{Diagnostic, Result},
+    model::{FailureData, Network, NodeId},
+    wording::{listed, nearest},
+};
+
+/// A component's position in its study.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ComponentId(u32);
+
+impl ComponentId {
+    pub const fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What sort of thing a component is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ComponentKind {
+    /// A line, a transformer or a breaker.
+    Branch,
+    /// A bus that can fail.
+    Node,
+    /// A generating unit.
+    Unit,
+}
+
+impl fmt::Display for ComponentKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Branch => "branch",
+            Self::Node => "node",
+            Self::Unit => "unit",
+        })
+    }
+}
+
+/// Where in the network a component comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The branch at this index.
+    Branch(usize),
+    Node(NodeId),
+    /// The node's unit at this index.
+    Unit(NodeId, usize),
+}
+
+/// Something that fails independently of everything else.
+#[derive(Clone, Debug)]
+pub struct Component {
+    /// Unique among the components of its kind.
+    pub id: String,
+    pub origin: Origin,
+    /// Whether the bare id would mean a component of another kind.
+    pub(super) shadowed: bool,
+    /// As the network gives it. The study knows what options changed.
+    pub(super) failure: FailureData,
+}
+
+impl Component {
+    pub fn kind(&self) -> ComponentKind {
+        match self.origin {
+            Origin::Branch(_) => ComponentKind::Branch,
+            Origin::Node(_) => ComponentKind::Node,
+            Origin::Unit(..) => ComponentKind::Unit,
+        }
+    }
+
+    /// The id that names this component alone, for lists with no `kind`: `3`, or `node:3`
+    /// where there is also a branch 3.
+    pub fn reference(&self) -> String {
+        if self.shadowed { format!("{}:{}", self.kind(), self.id) } else { self.id.clone() }
+    }
+
+    pub fn label<'a>(&self, network: &'a Network) -> Option<&'a str> {
+        match self.origin {
+            Origin::Branch(index) => network.branches()[index].label.as_deref(),
+            Origin::Node(node) => network[node].label.as_deref(),
+            Origin::Unit(..) => None,
+        }
+    }
+
+    /// What to show beside the id: its label, or else where it is.
+    pub fn description(&self, network: &Network) -> String {
+        if let Some(label) = self.label(network) {
+            return label.to_owned();
+        }
+        let shown = |node: NodeId| network[node].label.as_deref().unwrap_or(&network[node].name);
+        match self.origin {
+            Origin::Branch(index) => {
+                let branch = &network.branches()[index];
+                branch.ends().map(shown).collect::<Vec<_>>().join(if branch.one_way { " → " } else { " – " })
+            }
+            Origin::Node(_) => "node".to_owned(),
+            Origin::Unit(node, index) => format!("{} MW unit at {}", network[node].units[index].capacity, shown(node)),
+        }
+    }
+}
+
+/// Splits `node:3` into its kind and its id. A branch's own id is never split.
+pub(super) fn split_kind<'a>(network: &Network, wanted: &'a str) -> (Option<ComponentKind>, &'a str) {
+    match wanted.split_once(':').filter(|_| network.branch_index(wanted).is_none()) {
+        Some(("branch", id)) => (Some(ComponentKind::Branch), id),
+        Some(("node", id)) => (Some(ComponentKind::Node), id),
+        Some(("unit", id)) => (Some(ComponentKind::Unit), id),
+        _ => (None, wanted),
+    }
+}
+
+pub(super) fn find(network: &Network, components: &[Component], wanted: &str) -> Result<ComponentId> {
+    let (kind, id) = split_kind(network, wanted);
+    let candidates = || components.iter().enumerate().filter(|(_, c)| kind.is_none_or(|kind| c.kind() == kind));
+    let is_branch = kind.is_none_or(|kind| kind == ComponentKind::Branch) && network.branch_index(id).is_some();
+    if let Some((index, _)) =
+        candidates().find(|(_, c)| c.id == id && (!is_branch || c.kind() == ComponentKind::Branch))
+    {
+        return Ok(ComponentId::new(index));
+    }
+    let labelled: Vec<_> = candidates().filter(|(_, c)| c.label(network) == Some(id)).collect();
+    let diagnostic = match labelled[..] {
+        _ if is_branch => Diagnostic::new(format!("branch {id} is out of service, so it takes no part in the study"))
+            .with_help("put it and its nodes in service in the network file"),
+        [(only, _)] => return Ok(ComponentId::new(only)),
+        [] if network.node_named(id).is_some() => Diagnostic::new(format!("node {id} has no failure data"))
+            .with_help(format!("give it some, as in --set node:{id}=1")),
+        [] => {
+            let ids = || candidates().map(|(_, c)| c.id.as_str());
+            let nodes = network.nodes().iter().map(|node| node.name.as_str());
+            let reversed = id.split_once('-').map(|(from, to)| format!("{to}-{from}"));
+            let near = ids().find(|&id| Some(id) == reversed.as_deref()).or_else(|| nearest(id, ids().chain(nodes)));
+            Diagnostic::new(format!("there is no component \"{wanted}\"")).with_help(match near {
+                Some(near) => format!("did you mean \"{near}\"?"),
+                None => format!("the components are {}", listed(ids(), 8)),
+            })
+        }
+        _ => Diagnostic::new(format!("several components have the label \"{id}\""))
+            .with_help(format!("use an id: {}", listed(labelled.iter().map(|(_, c)| c.reference()), 8))),
+    };
+    Err(diagnostic.into())
+}

@@ -1,0 +1,177 @@
+//! A network with its sources, load points and failure data settled: what every analysis takes.
+
+mod builder;
+mod component;
+mod graph;
+
+use std::sync::Arc;
+
+pub use builder::StudyBuilder;
+pub use component::{Component, ComponentId, ComponentKind, Origin};
+pub use graph::{Graph, Link, Supply, Vertex};
+use serde::Serialize;
+
+use super::{Availability, FailureData, Megawatts, Network, NodeId, Unit};
+use crate::{
+    error::{Diagnostic, Result},
+    wording::listed,
+};
+
+/// How load points are weighted in the system's unreliability.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Weighting {
+    /// By demand, since every load point has one.
+    Demand,
+    /// Equally.
+    Equal,
+}
+
+/// A node whose supply is judged.
+#[derive(Clone, Copy, Debug)]
+pub struct LoadPoint {
+    pub node: NodeId,
+    /// Zero where none is given.
+    pub demand: Megawatts,
+    /// Its share of the system's unreliability. A study's weights sum to 1.
+    pub weight: f64,
+}
+
+/// A network with its sources, load points and failure data settled.
+///
+/// It has at least one source and one load point, and every component has an availability.
+/// Clones share the network, so they are cheap.
+#[derive(Clone, Debug)]
+pub struct Study {
+    network: Arc<Network>,
+    graph: Arc<Graph>,
+    components: Arc<[Component]>,
+    /// By component: the availability that an option put in place of the network's.
+    overrides: Vec<Option<Availability>>,
+    load_points: Vec<LoadPoint>,
+    weighting: Weighting,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Study {
+    /// Studies the network as it stands.
+    pub fn new(network: Network) -> Result<Self> {
+        Self::builder(network).build()
+    }
+
+    /// Studies the network with other sources, targets or failure data.
+    pub fn builder(network: Network) -> StudyBuilder {
+        StudyBuilder::new(network)
+    }
+
+    /// What looks wrong with the study, such as a load point that nothing can reach.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(crate) fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Branches in file order, then nodes that can fail, then units.
+    pub(crate) fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    pub(crate) fn component_ids(&self) -> impl Iterator<Item = ComponentId> + use<> {
+        (0..self.components.len()).map(ComponentId::new)
+    }
+
+    pub(crate) fn component(&self, id: ComponentId) -> &Component {
+        &self.components[id.index()]
+    }
+
+    pub(crate) fn failure(&self, id: ComponentId) -> FailureData {
+        let given = self.component(id).failure;
+        FailureData { availability: self.overrides[id.index()].unwrap_or(given.availability), ..given }
+    }
+
+    pub(crate) fn availability(&self, id: ComponentId) -> Availability {
+        self.failure(id).availability
+    }
+
+    /// The unit that a component is, if it is one. An availability that an option set makes it
+    /// a unit of two states.
+    pub(crate) fn unit(&self, id: ComponentId) -> Option<Unit> {
+        let Origin::Unit(node, index) = self.component(id).origin else { return None };
+        let mut unit = self.network[node].units[index].clone();
+        unit.failure = Some(self.failure(id));
+        if self.overrides[id.index()].is_some() {
+            unit.derated.clear();
+        }
+        Some(unit)
+    }
+
+    /// Whether any source is limited by its units.
+    pub(crate) fn has_plants(&self) -> bool {
+        self.components.last().is_some_and(|component| component.kind() == ComponentKind::Unit)
+    }
+
+    pub(crate) fn sources(&self) -> impl Iterator<Item = NodeId> {
+        self.graph.node_indices().filter(|&vertex| self.graph[vertex].supply != Supply::None)
+    }
+
+    pub(crate) fn load_points(&self) -> &[LoadPoint] {
+        &self.load_points
+    }
+
+    pub(crate) fn weighting(&self) -> Weighting {
+        self.weighting
+    }
+
+    /// The one load point, for the analyses that explain a single target.
+    pub(crate) fn only_target(&self) -> Result<LoadPoint> {
+        if let [only] = self.load_points[..] {
+            return Ok(only);
+        }
+        let names = listed(self.load_points.iter().map(|point| &self.network[point.node].name), 8);
+        Err(Diagnostic::new(format!("this analysis explains one load point, but there are several: {names}"))
+            .with_help(format!("choose one, as in --target {}", self.network[self.load_points[0].node].name))
+            .into())
+    }
+
+    /// The component that a user means: a bare id is a branch first, then a node, then a unit.
+    pub(crate) fn find_component(&self, wanted: &str) -> Result<ComponentId> {
+        component::find(&self.network, &self.components, wanted)
+    }
+
+    /// The same study with some components' availabilities replaced.
+    pub(crate) fn with_availabilities(&self, changes: impl IntoIterator<Item = (ComponentId, Availability)>) -> Self {
+        let mut study = self.clone();
+        for (id, availability) in changes {
+            study.overrides[id.index()] = Some(availability);
+        }
+        study
+    }
+
+    /// The same study of other load points, of which there must be at least one.
+    pub(crate) fn with_targets(&self, targets: &[NodeId]) -> Self {
+        let (load_points, weighting) = weigh(&self.network, targets);
+        Self { load_points, weighting, ..self.clone() }
+    }
+
+    /// By vertex: whether a source can reach it through the components that `works` accepts.
+    /// Capacity is not considered. O(branches).
+    pub(crate) fn reached(&self, works: impl Fn(ComponentId) -> bool) -> Vec<bool> {
+        graph::reached(&self.graph, works)
+    }
+}
+
+fn weigh(network: &Network, targets: &[NodeId]) -> (Vec<LoadPoint>, Weighting) {
+    let demand = |node: NodeId| network[node].demand.unwrap_or_default();
+    let by_demand = targets.iter().all(|&node| demand(node) > Megawatts::ZERO);
+    let share = |node| if by_demand { demand(node).watts() as f64 } else { 1.0 };
+    let total: f64 = targets.iter().map(|&node| share(node)).sum();
+    let points = targets.iter().map(|&node| LoadPoint { node, demand: demand(node), weight: share(node) / total });
+    (points.collect(), if by_demand { Weighting::Demand } else { Weighting::Equal })
+}

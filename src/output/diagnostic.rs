@@ -1,0 +1,37 @@
+//! Errors and warnings as a terminal shows them: the message, the line at fault, and the cure.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::text::{WIDTH, printable};
+use crate::error::{Diagnostic, Error};
+
+pub(crate) fn error(error: &Error, colour: bool) -> String {
+    match error.diagnostic() {
+        Some(diagnostic) => render(Level::ERROR, diagnostic, colour),
+        None => render(Level::ERROR, &Diagnostic::new(error.to_string()), colour),
+    }
+}
+
+pub(crate) fn warning(warning: &Diagnostic, colour: bool) -> String {
+    render(Level::WARNING, warning, colour)
+}
+
+fn render(level: Level<'_>, diagnostic: &Diagnostic, colour: bool) -> String {
+    let mut group = Group::with_title(level.primary_title(printable(diagnostic.message())));
+    if let Some(place) = diagnostic.place() {
+        group = match place.excerpt().zip(place.line()) {
+            Some(((text, marked), line)) => group.element(
+                Snippet::source(text)
+                    .line_start(line)
+                    .path(place.file())
+                    .annotation(AnnotationKind::Primary.span(marked)),
+            ),
+            None => group.element(Origin::path(place.to_string())),
+        };
+    }
+    if let Some(help) = diagnostic.help() {
+        group = group.element(Level::HELP.message(printable(help)));
+    }
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.term_width(WIDTH).render(&[group])
+}

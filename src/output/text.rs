@@ -1,0 +1,99 @@
+//! Tables and paragraphs for a terminal.
+
+use std::{
+    borrow::Cow,
+    io::{self, Write},
+};
+
+use comfy_table::{CellAlignment, presets::NOTHING};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// The columns that terminal output keeps within.
+pub(crate) const WIDTH: usize = 100;
+
+/// How a column is laid out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Column<'a> {
+    /// Flush left, and never shortened: ids, which users copy.
+    Name(&'a str),
+    /// Flush left, and shortened to make the table fit: labels.
+    Prose(&'a str),
+    /// Flush right.
+    Number(&'a str),
+}
+
+/// Writes an indented table. A column with nothing in it is left out, header and all.
+pub(crate) fn table(
+    out: &mut dyn Write,
+    columns: &[Column<'_>],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> io::Result<()> {
+    let header =
+        columns.iter().map(|&(Column::Name(title) | Column::Prose(title) | Column::Number(title))| title.to_owned());
+    let rows = rows.into_iter().map(|row| row.iter().map(|cell| printable(cell).into_owned()).collect());
+    let cells: Vec<Vec<String>> = std::iter::once(header.collect()).chain(rows).collect();
+    let used: Vec<usize> = (0..columns.len()).filter(|&at| cells[1..].iter().any(|row| !row[at].is_empty())).collect();
+
+    let width = |at: usize| cells.iter().flat_map(|row| row[at].lines()).map(str::width).max().unwrap_or(0);
+    let (prose, fixed): (Vec<usize>, Vec<usize>) =
+        used.iter().partition(|&&at| matches!(columns[at], Column::Prose(_)));
+    let taken = 2 * used.len() + fixed.into_iter().map(width).sum::<usize>();
+    let room = (WIDTH.saturating_sub(taken) / prose.len().max(1)).max(12);
+
+    let mut table = comfy_table::Table::new();
+    table.load_style(NOTHING);
+    for row in &cells {
+        table.add_row(
+            used.iter().map(|at| if prose.contains(at) { shortened(&row[*at], room) } else { row[*at].clone() }),
+        );
+    }
+    for (column, &at) in table.column_iter_mut().zip(&used) {
+        column.set_padding((2, 0));
+        if let Column::Number(_) = columns[at] {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+}
+
+/// Writes `text` wrapped to the terminal's width.
+pub(crate) fn paragraph(out: &mut dyn Write, text: &str) -> io::Result<()> {
+    let mut used = 0;
+    for word in printable(text).split(' ') {
+        if used > 0 {
+            let fits = used + 1 + word.width() <= WIDTH;
+            out.write_all(if fits { b" " } else { b"\n" })?;
+            used = if fits { used + 1 } else { 0 };
+        }
+        out.write_all(word.as_bytes())?;
+        used += word.width();
+    }
+    writeln!(out)
+}
+
+/// Text from a file, with nothing in it that a terminal would obey.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_command = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_command) {
+        return Cow::Borrowed(text);
+    }
+    let shown = |c: char| match c {
+        '\n' | '\r' | '\t' => ' ',
+        _ if is_command(c) => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    Cow::Owned(text.chars().map(shown).collect())
+}
+
+/// `text` cut to `room` columns, ending in an ellipsis if anything was cut.
+pub(crate) fn shortened(text: &str, room: usize) -> String {
+    if text.width() <= room {
+        return text.to_owned();
+    }
+    let mut used = 1;
+    let kept = text.chars().take_while(|c| {
+        used += c.width().unwrap_or(0);
+        used <= room
+    });
+    kept.chain(['…']).collect()
+}

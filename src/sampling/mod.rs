@@ -1,0 +1,11 @@
+//! Monte Carlo sampling.
+
+use crate::{
+    error::Result,
+    model::Study,
+    solution::{Settings, Solution},
+};
+
+pub(crate) fn solve(_study: &Study, _settings: &Settings) -> Result<Solution> {
+    unimplemented!()
+}

@@ -1,0 +1,1 @@
+//! Minimal path sets and minimal cut sets.

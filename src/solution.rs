@@ -1,0 +1,96 @@
+//! What every connectivity method is asked, and what it answers.
+
+use serde::Serialize;
+
+use crate::{
+    control::{Control, Stop},
+    estimate::Estimate,
+};
+
+/// How reliabilities and importances are computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Exact where that is quick, and certified bounds otherwise
+    #[default]
+    Auto,
+    /// Exact, however long it takes; certified bounds only at a limit
+    Exact,
+    /// Dotson's disjoint events, likeliest first, with certified bounds
+    Dotson,
+    /// Seeded sampling, with 95% confidence intervals
+    MonteCarlo,
+}
+
+/// The method, its accuracy and its limits.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How to compute. The default is [`Method::Auto`].
+    pub method: Method,
+    /// The widest acceptable gap between a load point's bounds. The default is 1e-8, which is a
+    /// third of a second a year.
+    pub tolerance: f64,
+    /// The seed of any sampling. One seed gives one result, on any number of threads.
+    pub seed: u64,
+    /// How many states to sample, or `None` to leave that to the method.
+    pub samples: Option<u64>,
+    /// The most events that Dotson's method may find for one load point.
+    pub max_events: Option<u64>,
+    /// Time and memory limits, cancellation and progress.
+    pub control: Control,
+}
+
+impl Settings {
+    pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
+    pub(crate) const DEFAULT_SEED: u64 = 1;
+
+    /// The same settings with no progress, for the inner solves of a larger job.
+    pub(crate) fn silent(&self) -> Self {
+        Self { control: self.control.silent(), ..self.clone() }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            tolerance: Self::DEFAULT_TOLERANCE,
+            seed: Self::DEFAULT_SEED,
+            samples: None,
+            max_events: None,
+            control: Control::new(),
+        }
+    }
+}
+
+/// The system's unreliability given one component's state.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conditional {
+    /// U1: with the component failed.
+    pub failed: Estimate,
+    /// U0: with it perfect.
+    pub perfect: Estimate,
+    /// U1 − U0, which a method can often give more sharply than the difference.
+    pub birnbaum: Estimate,
+    /// U − U0, where it is not Birnbaum · q: for a unit with derated states.
+    pub improvement: Option<Estimate>,
+}
+
+/// A method's raw answer, from which every other index follows.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    /// The weighted mean of the load points' unreliabilities.
+    pub system: Estimate,
+    /// In the order of the study's load points.
+    pub unreliability: Vec<Estimate>,
+    /// In the same order, where every component has rates and the method gives frequencies.
+    pub failures_per_year: Option<Vec<Estimate>>,
+    /// In the order of the study's components.
+    pub components: Vec<Conditional>,
+    /// How many states were drawn, if the method samples.
+    pub samples: Option<u64>,
+    pub stop: Option<Stop>,
+}

@@ -1,0 +1,191 @@
+//! Seeded random studies and a brute force over every state, which the solvers are tested against.
+//!
+//! The brute force reads the network itself, and shares no code with any solver.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::model::{Availability, Branch, ComponentId, FailureData, Megawatts, Network, NodeId, Origin, Study, Unit};
+
+/// What a random study may contain. Parallel lines and self-loops come by chance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Recipe {
+    pub most_nodes: usize,
+    pub most_branches: usize,
+    /// The share of branches that are one-way.
+    pub one_way: f64,
+    /// The share of nodes that can fail.
+    pub failing_nodes: f64,
+    /// The share of branches that are three-winding transformers.
+    pub three_winding: f64,
+    /// The share of components at p = 0 or p = 1.
+    pub certain: f64,
+    /// Whether sources have units.
+    pub plants: bool,
+    pub one_target: bool,
+}
+
+impl Recipe {
+    /// Goes through undirected, directed and mixed networks, with and without failing nodes.
+    pub fn varied(seed: u64) -> Self {
+        Self {
+            most_nodes: 7,
+            most_branches: 10,
+            one_way: [0.0, 1.0, 0.5][seed as usize % 3],
+            failing_nodes: [0.0, 0.3][seed as usize / 3 % 2],
+            three_winding: [0.0, 0.0, 0.15][seed as usize / 6 % 3],
+            certain: [0.0, 0.15][seed as usize / 18 % 2],
+            plants: false,
+            one_target: false,
+        }
+    }
+}
+
+pub(crate) fn random_study(seed: u64, recipe: Recipe) -> Study {
+    Study::new(random_network(seed, recipe)).unwrap()
+}
+
+/// Every component has a repair time, so frequencies are defined.
+pub(crate) fn random_network(seed: u64, recipe: Recipe) -> Network {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let failure = |rng: &mut ChaCha8Rng| {
+        let q = if rng.random_bool(recipe.certain) {
+            f64::from(rng.random_range(0..2))
+        } else {
+            0.6 * rng.random::<f64>().powi(3)
+        };
+        FailureData {
+            availability: Availability::from_odds(1.0 - q, q),
+            repair_hours: Some(rng.random_range(1.0..100.0)),
+        }
+    };
+    let mw = |rng: &mut ChaCha8Rng, most: u32| Megawatts::new(10.0 * f64::from(rng.random_range(1..=most))).unwrap();
+
+    let mut network = Network::new();
+    let count = rng.random_range(3..=recipe.most_nodes);
+    let sources = rng.random_range(1..=if recipe.plants { 3 } else { 2 }).min(count - 1);
+    let with_demands = recipe.plants || rng.random_bool(0.5);
+    for index in 0..count {
+        let node = network.node(&format!("n{index}"));
+        node.source = index < sources;
+        node.load = index == count - 1 || !recipe.one_target && rng.random_bool(0.6);
+        node.demand = (node.load && with_demands && rng.random_bool(0.9)).then(|| mw(rng, 6));
+        node.failure = rng.random_bool(recipe.failing_nodes).then(|| failure(rng));
+        if node.source && recipe.plants && (index == 0 || rng.random_bool(0.85)) {
+            node.units = (0..rng.random_range(1..=2)).map(|_| Unit::new(mw(rng, 4), failure(rng))).collect();
+        }
+    }
+    for index in 0..rng.random_range(count - 1..=recipe.most_branches) {
+        let any = |rng: &mut ChaCha8Rng, below: usize| NodeId::new(rng.random_range(0..below));
+        // The first branches make a tree, so that most load points can be reached.
+        let mut branch = if index + 1 < count {
+            Branch::new(any(rng, index + 1), NodeId::new(index + 1))
+        } else {
+            Branch::new(any(rng, count), any(rng, count))
+        };
+        branch.third = rng.random_bool(recipe.three_winding).then(|| any(rng, count));
+        branch.one_way = branch.third.is_none() && rng.random_bool(recipe.one_way);
+        network.insert(Branch { id: (index + 1).to_string(), failure: Some(failure(rng)), ..branch }).unwrap();
+    }
+    network
+}
+
+/// Whether each load point is supplied when exactly the components in the bit set `up` work.
+pub(crate) fn supplied(study: &Study, up: u64) -> Vec<bool> {
+    let capacity = |id: ComponentId| match study.component(id).origin {
+        Origin::Unit(node, index) if up >> id.index() & 1 == 1 => study.network()[node].units[index].capacity,
+        _ => Megawatts::ZERO,
+    };
+    supplied_with(study, up, capacity)
+}
+
+fn supplied_with(study: &Study, up: u64, capacity: impl Fn(ComponentId) -> Megawatts) -> Vec<bool> {
+    let network = study.network();
+    let count = network.nodes().len();
+    let failed = || study.component_ids().filter(|id| up >> id.index() & 1 == 0).map(|id| study.component(id).origin);
+    let alive: Vec<bool> =
+        network.node_ids().map(|n| network[n].in_service && failed().all(|o| o != Origin::Node(n))).collect();
+
+    // By node: the set of nodes that reach it.
+    let mut from: Vec<u64> = (0..count).map(|node| u64::from(alive[node]) << node).collect();
+    let mut arcs = Vec::new();
+    for (index, branch) in network.branches().iter().enumerate() {
+        if branch.in_service && failed().all(|origin| origin != Origin::Branch(index)) {
+            let pairs = branch.ends().flat_map(|a| branch.ends().map(move |b| (a, b)));
+            arcs.extend(
+                pairs.filter(|&(a, b)| alive[a.index()] && alive[b.index()] && (!branch.one_way || a == branch.from)),
+            );
+        }
+    }
+    while let Some(&(a, b)) = arcs.iter().find(|(a, b)| from[a.index()] & !from[b.index()] != 0) {
+        from[b.index()] |= from[a.index()];
+    }
+
+    let units_at = |source: NodeId| {
+        study
+            .component_ids()
+            .filter(move |&id| matches!(study.component(id).origin, Origin::Unit(node, _) if node == source))
+    };
+    let judge = |point: &crate::model::LoadPoint| {
+        let reaching: Vec<NodeId> =
+            study.sources().filter(|s| from[point.node.index()] >> s.index() & 1 == 1).collect();
+        let pooled: Megawatts = reaching.iter().flat_map(|&source| units_at(source)).map(&capacity).sum();
+        reaching.iter().any(|&source| units_at(source).count() == 0)
+            || pooled > Megawatts::ZERO && pooled >= point.demand
+    };
+    study.load_points().iter().map(judge).collect()
+}
+
+/// Every figure of a study, by summing over all 2ⁿ states. Units must have two states.
+pub(crate) struct BruteForce {
+    /// By load point.
+    pub unreliability: Vec<f64>,
+    pub failures_per_year: Vec<f64>,
+    pub system: f64,
+    /// By component: U1, U0 and Birnbaum, the last summed over critical states with no subtraction.
+    pub failed: Vec<f64>,
+    pub perfect: Vec<f64>,
+    pub birnbaum: Vec<f64>,
+}
+
+pub(crate) fn brute_force(study: &Study) -> BruteForce {
+    let (count, points) = (study.components().len(), study.load_points());
+    let states: Vec<Vec<bool>> = (0..1 << count).map(|up| supplied(study, up)).collect();
+    let availabilities: Vec<Availability> = study.component_ids().map(|id| study.availability(id)).collect();
+    let probability = |up: usize, except: Option<usize>| -> f64 {
+        let others = availabilities.iter().enumerate().filter(|&(at, _)| Some(at) != except);
+        others.map(|(at, a)| if up >> at & 1 == 1 { a.p() } else { a.q() }).product()
+    };
+    let mut truth = BruteForce {
+        unreliability: vec![0.0; points.len()],
+        failures_per_year: vec![0.0; points.len()],
+        system: 0.0,
+        failed: vec![0.0; count],
+        perfect: vec![0.0; count],
+        birnbaum: vec![0.0; count],
+    };
+    for (up, supplied) in states.iter().enumerate().filter(|(_, supplied)| supplied.contains(&false)) {
+        let dark = || (0..points.len()).filter(|&point| !supplied[point]);
+        let whole = probability(up, None);
+        for point in dark() {
+            truth.unreliability[point] += whole;
+            truth.system += whole * points[point].weight;
+        }
+        for id in study.component_ids() {
+            let (at, rest) = (id.index(), probability(up, Some(id.index())));
+            for point in dark() {
+                let share = rest * points[point].weight;
+                if up >> at & 1 == 1 {
+                    truth.perfect[at] += share;
+                    continue;
+                }
+                truth.failed[at] += share;
+                if states[up | 1 << at][point] {
+                    truth.birnbaum[at] += share;
+                    truth.failures_per_year[point] += rest * study.failure(id).frequency_per_year().unwrap_or(f64::NAN);
+                }
+            }
+        }
+    }
+    truth
+}
