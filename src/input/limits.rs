@@ -1,1 +1,82 @@
-//! The stated limits on input.
+//! The stated limits on input. Each is far above what a real grid needs.
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    error::{Diagnostic, Error, Result},
+    wording::{counted, grouped},
+};
+
+/// The most of something that an input may have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub(crate) most: usize,
+    /// What is counted, as it reads after a number.
+    what: &'static str,
+    cure: &'static str,
+}
+
+const SPLIT: &str = "study the grid in parts";
+
+pub(crate) const FILE_BYTES: Limit =
+    Limit { most: 1_000_000_000, what: "bytes in one file", cure: "check that this is the file you meant" };
+pub(crate) const WORKBOOK_BYTES: Limit =
+    Limit { most: 1_000_000_000, what: "bytes in a workbook when unpacked", cure: "save the sheets as CSV files" };
+pub(crate) const NODES: Limit = Limit { most: 5_000_000, what: "nodes", cure: SPLIT };
+pub(crate) const BRANCHES: Limit = Limit { most: 5_000_000, what: "branches", cure: SPLIT };
+pub(crate) const UNITS: Limit = Limit { most: 1_000_000, what: "generating units", cure: "check the counts of units" };
+pub(crate) const NESTING: Limit =
+    Limit { most: 64, what: "levels of nesting", cure: "check that every bracket is closed, or use fewer levels" };
+pub(crate) const FAN_OUT: Limit = Limit {
+    most: 1_000_000,
+    what: "edges made by joining groups of nodes",
+    cure: "{a b} -- {c d} joins every pair; write the edges that you mean",
+};
+/// Bounds what a short file can expand to: defaults copied to each edge, or whole columns computed again.
+pub(crate) const EXPANSION: Limit = Limit {
+    most: 1_000_000_000,
+    what: "bytes of values repeated or computed",
+    cure: "shorten the names and defaults, or write the values out",
+};
+
+impl Limit {
+    /// Refuses a count past the limit. Call it before the memory is taken.
+    pub(crate) fn check(self, count: usize) -> Result<()> {
+        if count <= self.most {
+            return Ok(());
+        }
+        let message = format!("the input is past the limit of {} {}", grouped(self.most), self.what);
+        Err(Error::TooLarge(Diagnostic::new(message).with_help(self.cure)))
+    }
+}
+
+/// Keeps the first few warnings of each kind and counts the rest. Those with one cure are of one kind.
+pub(crate) fn thin_warnings(warnings: &mut Vec<Diagnostic>) {
+    const SHOWN: usize = 10;
+    let mut kinds: FxHashMap<Option<String>, usize> = FxHashMap::default();
+    let before = warnings.len();
+    warnings.retain(|warning| {
+        let seen = kinds.entry(warning.help().map(str::to_owned)).or_default();
+        *seen += 1;
+        *seen <= SHOWN
+    });
+    warnings.truncate(10 * SHOWN);
+    if before > warnings.len() {
+        let rest = counted(before - warnings.len(), "more warning");
+        warnings.push(Diagnostic::new(format!("not shown: {rest} like those above")));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_of_one_warning_does_not_hide_another() {
+        let mut warnings = vec![Diagnostic::new("common").with_help("a"); 1000];
+        warnings.push(Diagnostic::new("rare").with_help("b"));
+        thin_warnings(&mut warnings);
+        let last: Vec<_> = warnings[9..].iter().map(Diagnostic::message).collect();
+        assert_eq!(last, ["common", "rare", "not shown: 990 more warnings like those above"]);
+    }
+}

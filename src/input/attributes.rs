@@ -1,1 +1,0 @@
-//! The attributes that nodes and branches have in every format.

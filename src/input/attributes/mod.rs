@@ -1,0 +1,243 @@
+//! The attributes that nodes, branches and units have in every format.
+//!
+//! A reader gathers one component's raw [`Values`]. What they mean, which beats which, and what
+//! contradicts what, is decided here alone.
+
+mod failure;
+mod value;
+
+use std::fmt;
+
+pub(super) use value::{Value, parse_number};
+
+use crate::{
+    error::{Diagnostic, Result},
+    model::{Branch, BranchKind, Megawatts, Node, Position, Unit},
+    wording::counted,
+};
+
+/// Something that a file can say of a component. The unit is that of an unscaled [`Value`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Attribute {
+    Label,
+    Reliability,
+    Unavailability,
+    /// λ, per year.
+    FailureRate,
+    /// Per km and year.
+    FailureRatePerKm,
+    /// μ, per year.
+    RepairRate,
+    /// Hours, as are the next four.
+    RepairTime,
+    Mttf,
+    Mttr,
+    ServiceHours,
+    ForcedOutageHours,
+    /// km.
+    Length,
+    /// MW: a branch's rating, or a unit's size.
+    Capacity,
+    InService,
+    /// A branch's class, or a unit's technology.
+    Kind,
+    Circuit,
+    Source,
+    Load,
+    /// Peak MW.
+    Demand,
+    Customers,
+    /// kV.
+    Voltage,
+    /// Degrees.
+    Longitude,
+    Latitude,
+}
+
+impl Attribute {
+    /// The names of the attributes in lower case, each one's usual name first.
+    pub(super) const NAMES: [(&str, Self); 27] = [
+        ("label", Self::Label),
+        ("reliability", Self::Reliability),
+        ("availability", Self::Reliability),
+        ("p", Self::Reliability),
+        ("unavailability", Self::Unavailability),
+        ("q", Self::Unavailability),
+        ("forced_outage_rate", Self::Unavailability),
+        ("failure_rate", Self::FailureRate),
+        ("failure_rate_per_km", Self::FailureRatePerKm),
+        ("repair_rate", Self::RepairRate),
+        ("repair_time", Self::RepairTime),
+        ("mttf", Self::Mttf),
+        ("mttr", Self::Mttr),
+        ("service_hours", Self::ServiceHours),
+        ("forced_outage_hours", Self::ForcedOutageHours),
+        ("length", Self::Length),
+        ("capacity", Self::Capacity),
+        ("in_service", Self::InService),
+        ("kind", Self::Kind),
+        ("circuit", Self::Circuit),
+        ("source", Self::Source),
+        ("load", Self::Load),
+        ("demand", Self::Demand),
+        ("customers", Self::Customers),
+        ("voltage_kv", Self::Voltage),
+        ("longitude", Self::Longitude),
+        ("latitude", Self::Latitude),
+    ];
+
+    /// The attribute of this name, in any case.
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, attribute)| attribute)
+    }
+
+    /// The usual name.
+    pub(super) fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|&&(_, attribute)| attribute == self).map_or("", |&(name, _)| name)
+    }
+}
+
+/// The attribute in a sentence.
+impl fmt::Display for Attribute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&match self {
+            Self::Mttf | Self::Mttr => format!("the {}", self.name().to_uppercase()),
+            Self::InService | Self::Source | Self::Load => format!("`{}`", self.name()),
+            Self::Customers | Self::ServiceHours | Self::ForcedOutageHours => {
+                format!("the number of {}", self.name().replace('_', " "))
+            }
+            Self::Voltage => "the voltage".to_owned(),
+            _ => format!("the {}", self.name().replace('_', " ")),
+        })
+    }
+}
+
+/// The component that messages name, such as `&format_args!("branch {id}")`. It is only written out for a message.
+pub(super) type Owner<'a> = &'a dyn fmt::Display;
+
+/// What a file says of one component.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Values<'a>(Vec<(Attribute, Value<'a>)>);
+
+impl<'a> Values<'a> {
+    /// Replaces any earlier value. A blank one is as if none had been given.
+    pub(super) fn set(&mut self, attribute: Attribute, value: Value<'a>) {
+        self.0.retain(|&(other, _)| other != attribute);
+        if !value.text().is_empty() {
+            self.0.push((attribute, value));
+        }
+    }
+
+    pub(super) fn get(&self, attribute: Attribute) -> Option<&Value<'a>> {
+        self.0.iter().find(|&&(other, _)| other == attribute).map(|(_, value)| value)
+    }
+
+    /// The attribute's value, if it is given, as one of [`Value`]'s methods reads it.
+    pub(super) fn read<T>(
+        &self,
+        attribute: Attribute,
+        owner: Owner<'_>,
+        parse: impl FnOnce(&Value<'a>, &dyn fmt::Display) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(attribute).map(|value| parse(value, &format_args!("{attribute} of {owner}"))).transpose()
+    }
+
+    fn text(&self, attribute: Attribute) -> Option<String> {
+        self.get(attribute).map(|value| value.text().to_owned())
+    }
+
+    /// Sets what is given of a branch's label, failure data, service, rating, length, kind and circuit.
+    pub(super) fn apply_to_branch(
+        &self,
+        branch: &mut Branch,
+        owner: Owner<'_>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        overlay(&mut branch.label, self.text(Attribute::Label));
+        overlay(&mut branch.circuit, self.text(Attribute::Circuit));
+        overlay(&mut branch.length_km, self.read(Attribute::Length, owner, Value::amount)?);
+        overlay(&mut branch.failure, self.failure_data(branch.length_km, owner, warnings)?);
+        overlay(&mut branch.kind, self.get(Attribute::Kind).and_then(|kind| branch_kind(kind.text())));
+        branch.in_service = self.read(Attribute::InService, owner, Value::boolean)?.unwrap_or(branch.in_service);
+        if let Some(rating) = self.read(Attribute::Capacity, owner, Value::rating)? {
+            branch.rating(rating);
+        }
+        Ok(())
+    }
+
+    /// Sets what is given of a node's label, failure data, service, roles, demand, customers, voltage and coordinates.
+    pub(super) fn apply_to_node(
+        &self,
+        node: &mut Node,
+        owner: Owner<'_>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        overlay(&mut node.label, self.text(Attribute::Label).filter(|label| *label != node.name));
+        overlay(&mut node.failure, self.failure_data(None, owner, warnings)?);
+        overlay(&mut node.customers, self.read(Attribute::Customers, owner, Value::count)?);
+        overlay(&mut node.voltage_kv, self.read(Attribute::Voltage, owner, Value::amount)?.filter(|&kv| kv > 0.0));
+        overlay(&mut node.position, self.coordinates(owner)?);
+        node.in_service = self.read(Attribute::InService, owner, Value::boolean)?.unwrap_or(node.in_service);
+        node.source = self.read(Attribute::Source, owner, Value::boolean)?.unwrap_or(node.source);
+        node.load = self.read(Attribute::Load, owner, Value::boolean)?.unwrap_or(node.load);
+        if self.read(Attribute::Demand, owner, Value::number)?.is_some_and(|demand| demand < 0.0) {
+            node.demand = None;
+            warnings.push(
+                Diagnostic::new(format!("the demand of {owner} is negative, so it is left out"))
+                    .with_help("a negative load is no load point; if it supplies the grid, make it a source")
+                    .at(self.get(Attribute::Demand).map(Value::place)),
+            );
+        } else {
+            overlay(&mut node.demand, self.read(Attribute::Demand, owner, Value::megawatts)?);
+        }
+        Ok(())
+    }
+
+    /// Sets what is given of a unit's capacity, kind and failure data.
+    pub(super) fn apply_to_unit(
+        &self,
+        unit: &mut Unit,
+        owner: Owner<'_>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        unit.capacity = self.read(Attribute::Capacity, owner, Value::megawatts)?.unwrap_or(unit.capacity);
+        overlay(&mut unit.kind, self.text(Attribute::Kind));
+        overlay(&mut unit.failure, self.failure_data(None, owner, warnings)?);
+        Ok(())
+    }
+
+    fn coordinates(&self, owner: Owner<'_>) -> Result<Option<Position>> {
+        let longitude = self.read(Attribute::Longitude, owner, |value, subject| value.degrees(360.0, subject))?;
+        let latitude = self.read(Attribute::Latitude, owner, |value, subject| value.degrees(90.0, subject))?;
+        Ok(longitude.zip(latitude).map(|(longitude, latitude)| Position::Globe { longitude, latitude }))
+    }
+}
+
+fn overlay<T>(field: &mut Option<T>, given: Option<T>) {
+    if given.is_some() {
+        *field = given;
+    }
+}
+
+/// The class that a word names. A breaker, say, is of neither.
+pub(super) fn branch_kind(word: &str) -> Option<BranchKind> {
+    match word.trim().to_lowercase().as_str() {
+        "line" | "lines" | "l" | "overhead" | "overhead line" | "ohl" | "cable" => Some(BranchKind::Line),
+        "transformer" | "transformers" | "t" | "trafo" | "xfmr" | "tx" | "tr" => Some(BranchKind::Transformer),
+        _ => None,
+    }
+}
+
+/// The warning for capacity that is given as never failing, as wind and solar often are.
+pub(super) fn never_failing<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Option<Diagnostic> {
+    let is_perfect = |unit: &Unit| unit.failure.is_some_and(|failure| failure.availability.q() == 0.0);
+    let firm = units.into_iter().filter(|unit| is_perfect(unit) && unit.derated.is_empty());
+    let firm: Vec<_> = firm.filter(|unit| unit.capacity > Megawatts::ZERO).collect();
+    let total: Megawatts = firm.iter().map(|unit| unit.capacity).sum();
+    let place = firm.first()?.place.clone();
+    Some(
+        Diagnostic::new(format!("{total} MW in {} is given as never failing", counted(firm.len(), "unit")))
+            .with_help("it counts as always there in full; give wind and solar an outage rate, or leave them out")
+            .at(place),
+    )
+}

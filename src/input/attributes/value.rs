@@ -1,0 +1,169 @@
+//! One value as a file spells it, and the things that it can be read as.
+
+use std::{borrow::Cow, fmt::Display};
+
+use crate::{
+    error::{Diagnostic, Error, Place, Result},
+    model::{Availability, Megawatts},
+};
+
+/// A raw value and its place. Each way of reading it takes a `subject` for the error: "the length of branch 7".
+#[derive(Clone, Debug)]
+pub(in crate::input) struct Value<'a> {
+    text: Cow<'a, str>,
+    place: Place,
+    scale: f64,
+    /// Of two values that say the same thing in different forms, the higher rank counts.
+    pub(super) rank: usize,
+}
+
+impl<'a> Value<'a> {
+    /// A value given for the component itself.
+    pub(in crate::input) fn new(text: impl Into<Cow<'a, str>>, place: Place) -> Self {
+        Self { text: text.into(), place, scale: 1.0, rank: usize::MAX }
+    }
+
+    /// In another unit: 24 for a repair time in days, 0.001 for kW, 0.01 for a column of percentages.
+    pub(in crate::input) fn scaled(self, scale: f64) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// As a default, which yields to the component's own data and to any default of a higher rank.
+    pub(in crate::input) fn inherited(self, rank: usize) -> Self {
+        Self { rank, ..self }
+    }
+
+    /// Without the spaces around it.
+    pub(in crate::input) fn text(&self) -> &str {
+        self.text.trim()
+    }
+
+    pub(in crate::input) fn place(&self) -> Place {
+        self.place.clone()
+    }
+
+    fn refusal(&self, subject: &dyn Display, fault: &str, help: &str) -> Error {
+        let text = self.text();
+        let shown = &text[..text.floor_char_boundary(40)];
+        let quote = if parse_number(text).is_some() { "" } else { "\"" };
+        let cut = if shown.len() < text.len() { "..." } else { "" };
+        let message = format!("{subject} is {quote}{shown}{cut}{quote}, {fault}");
+        Diagnostic::new(message).with_help(help).at(self.place()).into()
+    }
+
+    /// Any finite number.
+    pub(in crate::input) fn number(&self, subject: &dyn Display) -> Result<f64> {
+        // Dividing by 1000 rounds once, where multiplying by 0.001 would round twice.
+        let divisor = self.scale.recip().round();
+        let scale = |number: f64| if divisor.recip() == self.scale { number / divisor } else { number * self.scale };
+        parse_number(self.text()).map(scale).filter(|number| number.is_finite()).ok_or_else(|| {
+            match self.text().replacen(',', "", 1).parse::<f64>() {
+                Ok(number) if number.is_finite() && self.text().contains(',') => self.refusal(
+                    subject,
+                    "where the comma could mark decimals or thousands",
+                    &format!("write {} or {number}", self.text().replace(',', ".")),
+                ),
+                _ => self.refusal(subject, "which is not a number", "write a number alone, such as 12.5"),
+            }
+        })
+    }
+
+    /// A number that is 0 or more.
+    pub(in crate::input) fn amount(&self, subject: &dyn Display) -> Result<f64> {
+        match self.number(subject)? {
+            number if number >= 0.0 => Ok(number.abs()),
+            _ => Err(self.refusal(subject, "but must be 0 or more", "check its sign")),
+        }
+    }
+
+    /// A whole number that is 0 or more.
+    pub(in crate::input) fn count(&self, subject: &dyn Display) -> Result<u64> {
+        match self.amount(subject)? {
+            number if number.fract() == 0.0 && number < 1e15 => Ok(number as u64),
+            _ => Err(self.refusal(subject, "which is not a count", "write a whole number, such as 200")),
+        }
+    }
+
+    pub(in crate::input) fn megawatts(&self, subject: &dyn Display) -> Result<Megawatts> {
+        let number = self.number(subject)?;
+        Megawatts::new(number)
+            .or_else(|_| Megawatts::named(number, &subject.to_string()))
+            .map_err(|error| error.or_at(self.place()))
+    }
+
+    /// A branch's rating, where zero stands for no limit.
+    pub(super) fn rating(&self, subject: &dyn Display) -> Result<Megawatts> {
+        let words = ["inf", "infinity", "none", "unlimited"];
+        let unlimited = words.iter().any(|word| word.eq_ignore_ascii_case(self.text()));
+        if unlimited { Ok(Megawatts::ZERO) } else { self.megawatts(subject) }
+    }
+
+    pub(super) fn degrees(&self, most: f64, subject: &dyn Display) -> Result<f64> {
+        match self.number(subject)? {
+            degrees if degrees.abs() <= most => Ok(degrees),
+            _ => Err(self.refusal(subject, &format!("but must lie between -{most} and {most}"), "give it in degrees")),
+        }
+    }
+
+    /// A probability or a percentage as p, with its exact complement as q.
+    pub(in crate::input) fn probability(&self, subject: &dyn Display) -> Result<Availability> {
+        // No probability has thousands, so a comma can only mark decimals.
+        let mut text = Cow::from(self.text());
+        if text.contains(',') {
+            text = text.replacen(',', ".", 1).into();
+        }
+        if self.scale == 0.01 && !text.ends_with('%') {
+            text.to_mut().push('%');
+        }
+        Availability::parse(&text, "")
+            .or_else(|_| Availability::parse(&text, &subject.to_string()))
+            .map_err(|error| error.or_at(self.place()))
+    }
+
+    pub(in crate::input) fn boolean(&self, subject: &dyn Display) -> Result<bool> {
+        match self.text().to_lowercase().as_str() {
+            "true" | "yes" | "y" | "t" | "1" | "1.0" | "on" | "in" | "in service" | "closed" => Ok(true),
+            "false" | "no" | "n" | "f" | "0" | "0.0" | "off" | "out" | "out of service" | "open" => Ok(false),
+            // What Excel writes in German, French, Spanish, Portuguese, Italian and Dutch.
+            "wahr" | "vrai" | "verdadero" | "verdadeiro" | "vero" | "waar" => Ok(true),
+            "falsch" | "faux" | "falso" | "onwaar" => Ok(false),
+            _ => Err(self.refusal(subject, "which is neither true nor false", "write true or false")),
+        }
+    }
+}
+
+/// A finite number. A decimal comma is taken unless it could mark thousands, as in `1,250`.
+pub(in crate::input) fn parse_number(text: &str) -> Option<f64> {
+    let respelt = || {
+        let text = text.replace('\u{2212}', "-");
+        let could_be_thousands = text.split_once(',').is_some_and(|(whole, fraction)| {
+            let whole = whole.trim_start_matches(['+', '-']);
+            let is_group = fraction.len() == 3 && fraction.bytes().all(|byte| byte.is_ascii_digit());
+            is_group && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
+        });
+        text.replacen(',', ".", 1).parse().ok().filter(|_| !could_be_thousands)
+    };
+    text.parse().ok().or_else(respelt).filter(|number: &f64| number.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::text::whole;
+
+    #[test]
+    fn a_comma_is_a_decimal_mark_only_where_it_cannot_mark_thousands() {
+        let read = ["1,5", "0,125", "1250,125", "1,250", "1,250,000", "nan"].map(parse_number);
+        assert_eq!(read, [Some(1.5), Some(0.125), Some(1250.125), None, None, None]);
+        let error = Value::new("1,250", whole("test")).number(&"the length").unwrap_err();
+        assert_eq!(error.diagnostic().unwrap().help(), Some("write 1.250 or 1250"));
+    }
+
+    #[test]
+    fn a_scale_keeps_the_decimal_digits() {
+        let value = |text, scale| Value::new(text, whole("test")).scaled(scale);
+        assert_eq!(value("43379", 0.001).number(&"").unwrap(), 43.379);
+        assert_eq!(value("1.5", 24.0).number(&"").unwrap(), 36.0);
+        assert_eq!(value("99,9999999", 0.01).probability(&"").unwrap().q(), 1e-9);
+    }
+}
