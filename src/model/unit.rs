@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{Availability, FailureData, Megawatts};
-use crate::error::{Diagnostic, Place};
+use super::{Availability, FailureData, Megawatts, Network};
+use crate::{
+    error::{Diagnostic, Place, Result},
+    wording::counted,
+};
 
 /// One generating unit.
 #[derive(Clone, Debug)]
@@ -25,16 +28,52 @@ impl Unit {
         Self { failure: Some(failure.into()), ..Self::without_data(capacity) }
     }
 
+    /// Names the unit in results.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Adds a partial outage, which leaves `available` and has this probability.
+    ///
+    /// It is an error if that is more than the unit has, or its states then sum to more than 1.
+    pub fn with_derated_state(mut self, available: Megawatts, probability: f64) -> Result<Self> {
+        if available > self.capacity {
+            return Err(Diagnostic::new(format!("a unit of {} MW cannot be derated to {available} MW", self.capacity))
+                .with_help("give the capacity that is left in the derated state")
+                .into());
+        }
+        let left = self.availability().p() - self.partly_out();
+        if !(0.0..=left + f64::EPSILON).contains(&probability) {
+            return Err(Diagnostic::new(format!(
+                "the probability of a derated state is {probability}, but must lie between 0 and {left}"
+            ))
+            .with_help("the probabilities of a unit's states sum to 1")
+            .into());
+        }
+        self.derated.push((available, probability));
+        Ok(self)
+    }
+
     pub(crate) fn without_data(capacity: Megawatts) -> Self {
         Self { name: None, kind: None, capacity, failure: None, derated: Vec::new(), place: None }
+    }
+
+    /// A unit with no data never fails.
+    pub(crate) fn availability(&self) -> Availability {
+        self.failure.map_or(Availability::PERFECT, FailureData::availability)
+    }
+
+    /// The probability of being in any derated state.
+    pub(crate) fn partly_out(&self) -> f64 {
+        self.derated.iter().map(|&(_, probability)| probability).sum()
     }
 
     /// Each state's available capacity and probability, from full capacity down to none.
     /// A unit with no data never fails.
     pub(crate) fn states(&self) -> Vec<(Megawatts, f64)> {
-        let availability = self.failure.map_or(Availability::PERFECT, FailureData::availability);
-        let partly: f64 = self.derated.iter().map(|&(_, probability)| probability).sum();
-        let mut states = vec![(self.capacity, (availability.p() - partly).max(0.0))];
+        let availability = self.availability();
+        let mut states = vec![(self.capacity, (availability.p() - self.partly_out()).max(0.0))];
         states.extend(&self.derated);
         states.push((Megawatts::ZERO, availability.q()));
         states.sort_by_key(|&(available, _)| std::cmp::Reverse(available));
@@ -47,7 +86,110 @@ impl Unit {
 pub struct Fleet {
     pub(crate) name: String,
     pub(crate) units: Vec<Unit>,
+    /// The sum of the demands, where the units come from a network that has any.
+    pub(crate) demand: Option<Megawatts>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// What the reader did that is no fault, such as which columns it used and ignored.
+    pub(crate) notes: Vec<String>,
     /// Every file that was read for it, so that none is overwritten.
     pub(crate) files: Vec<PathBuf>,
+}
+
+impl Fleet {
+    /// A fleet of these units. The name stands for it in results.
+    pub fn new(name: impl Into<String>, units: impl IntoIterator<Item = Unit>) -> Self {
+        Self { name: name.into(), units: units.into_iter().collect(), ..Self::default() }
+    }
+
+    /// The units of every node in service, pooled. One with no name is called `NODE.1` and so on.
+    ///
+    /// It is an error if there are none.
+    pub fn from_network(network: &Network) -> Result<Self> {
+        let nodes = || network.nodes().iter().filter(|node| node.in_service);
+        let units = nodes().flat_map(|node| {
+            node.units.iter().zip(1..).map(|(unit, number)| Unit {
+                name: unit.name.clone().or_else(|| Some(format!("{}.{number}", node.name))),
+                place: unit.place.clone().or_else(|| node.place.clone()),
+                ..unit.clone()
+            })
+        });
+        let mut fleet = Self {
+            name: network.name.clone(),
+            units: units.collect(),
+            demand: Some(nodes().filter_map(|node| node.demand).sum()).filter(|&sum| sum > Megawatts::ZERO),
+            warnings: network.warnings.clone(),
+            notes: network.notes.clone(),
+            files: network.files.clone(),
+        };
+        if fleet.units.is_empty() {
+            return Err(Diagnostic::new("the network has no generating units")
+                .with_help("give a node units=\"4x100@0.05\", or name a unit table")
+                .at(network.place.clone())
+                .into());
+        }
+        if let Some(source) = nodes().find(|node| node.source && node.units.is_empty()) {
+            let warning = Diagnostic::new(format!("source {} has no units, so it adds no capacity", source.name));
+            fleet.warnings.push(warning.with_help("give it units, such as \"1x200@0.02\"").at(source.place.clone()));
+        }
+        Ok(fleet)
+    }
+
+    /// The sum of the units' capacities.
+    pub fn installed(&self) -> Megawatts {
+        self.units.iter().map(|unit| unit.capacity).sum()
+    }
+
+    /// What looked wrong when the fleet was read, though it could be read.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Gives this availability to the units that have no data.
+    pub fn set_default_availability(&mut self, availability: Availability) {
+        for unit in &mut self.units {
+            unit.failure.get_or_insert(availability.into());
+        }
+    }
+
+    /// Gives this repair time to the units that have an outage rate and nothing more.
+    pub(crate) fn set_default_repair_hours(&mut self, hours: f64) {
+        for failure in self.units.iter_mut().filter_map(|unit| unit.failure.as_mut()) {
+            failure.repair_hours.get_or_insert(hours);
+        }
+    }
+
+    /// A unit's name, or else its position counted from 1.
+    pub(crate) fn unit_id(&self, index: usize) -> String {
+        self.units[index].name.clone().unwrap_or_else(|| (index + 1).to_string())
+    }
+
+    /// Fails unless there is capacity, and every unit has failure data.
+    pub(crate) fn require_data(&self) -> Result<()> {
+        if self.installed() == Megawatts::ZERO {
+            return Err(Diagnostic::new(format!("the fleet {} has no capacity", self.name))
+                .with_help("give it at least one unit above 0 MW")
+                .at(self.units.first().and_then(|unit| unit.place.clone()))
+                .into());
+        }
+        self.require(
+            "failure data",
+            |unit| unit.failure.is_some(),
+            "give it a forced outage rate, or use --unit-outage-rate 0.05",
+        )
+    }
+
+    /// Fails, naming the first such unit, if any that has capacity lacks `what`.
+    pub(crate) fn require(&self, what: &str, has: impl Fn(&Unit) -> bool, help: &str) -> Result<()> {
+        let mut lacking =
+            self.units.iter().enumerate().filter(|(_, unit)| unit.capacity > Megawatts::ZERO && !has(unit));
+        let Some((index, unit)) = lacking.next() else { return Ok(()) };
+        let others = match lacking.count() {
+            0 => String::new(),
+            count => format!(", like {}", counted(count, "other")),
+        };
+        Err(Diagnostic::new(format!("unit {} has no {what}{others}", self.unit_id(index)))
+            .with_help(help)
+            .at(unit.place.clone())
+            .into())
+    }
 }

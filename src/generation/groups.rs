@@ -1,0 +1,235 @@
+//! A fleet as groups of like units, and the size of the table that they make.
+
+use rustc_hash::FxHashMap;
+
+use super::distribution::{Distribution, Kernel, Mass, coalesced, gcd};
+use crate::{
+    control::{Control, Stop},
+    error::{Diagnostic, Error, Result},
+    model::{HOURS_PER_YEAR, Megawatts, Unit},
+    wording::grouped,
+};
+
+/// The most states that a table may have, whatever the memory limit.
+const MOST_STATES: usize = 20_000_000;
+/// The most that a state takes, with the copies that are made on the way.
+const BYTES_PER_STATE: usize = 100;
+const WATTS_PER_MW: i64 = 1_000_000;
+
+/// Units that have the same size, states and repair time.
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    /// Their positions in the fleet.
+    pub members: Vec<usize>,
+    pub capacity: Megawatts,
+    /// One unit's watts out, ascending, with their probabilities, none of which is zero.
+    pub outages: Vec<(i64, f64)>,
+    /// One unit's failures in an hour. Unknown without a repair time, or with derated states.
+    pub hourly_failures: Option<f64>,
+}
+
+impl Group {
+    fn of(unit: &Unit) -> Self {
+        let states = unit.states().into_iter().filter(|&(_, probability)| probability > 0.0);
+        let outages =
+            coalesced(states.map(|(left, probability)| ((unit.capacity - left).watts(), probability)).collect());
+        let hourly_failures = match unit.failure {
+            _ if outages.len() == 1 => Some(0.0),
+            Some(failure) if unit.partly_out() == 0.0 => failure.frequency_per_year().map(|f| f / HOURS_PER_YEAR),
+            _ => None,
+        };
+        Self { members: Vec::new(), capacity: unit.capacity, outages, hourly_failures }
+    }
+
+    pub fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The most watts that one unit can have out.
+    pub fn most_out(&self) -> i64 {
+        self.outages[self.outages.len() - 1].0
+    }
+
+    /// The coarsest grid that holds a unit's states.
+    fn step(&self) -> i64 {
+        self.outages.iter().fold(0, |step, &(out, _)| gcd(step, out - self.outages[0].0))
+    }
+
+    /// The states of one unit.
+    pub fn unit<M: Mass>(&self) -> Kernel<M> {
+        let failures = self.hourly_failures.unwrap_or(0.0);
+        let flows = [-failures, failures].into_iter().cycle();
+        Kernel {
+            terms: self.outages.iter().zip(flows).map(|(&(out, p), flow)| (out, M::new(p, flow))).collect(),
+            lost: 0.0,
+        }
+    }
+
+    /// The states of `count` units by the binomial formula, which needs them to have two each.
+    pub fn binomial<M: Mass>(&self, count: usize, floor: f64) -> Option<Kernel<M>> {
+        let [(low, p), (high, q)] = self.outages[..] else { return None };
+        let n = count as f64;
+        let likeliest = (((n + 1.0) * q) as usize).min(count);
+        let (first, terms) = terms_around(likeliest, count, floor, |k| (n - k) / (k + 1.0) * (q / p));
+        let lost = (count + 1 - terms.len()) as f64 * floor;
+        let failures = self.hourly_failures.unwrap_or(0.0);
+        let terms = terms.into_iter().zip(first..).map(|(probability, k)| {
+            let flow = probability * (k as f64 * (failures / q) - (n - k as f64) * (failures / p));
+            (k as i64 * high + (count - k) as i64 * low, M::new(probability, flow))
+        });
+        Some(Kernel { terms: terms.collect(), lost })
+    }
+
+    /// `table` with `count` of these units added.
+    pub fn added_to<M: Mass>(
+        &self,
+        table: Distribution<M>,
+        count: usize,
+        control: &Control,
+    ) -> Result<Distribution<M>, Stop> {
+        match self.binomial(count, table.floor()).filter(|_| count > 1) {
+            Some(kernel) => table.plus(&kernel, most_states(control), control),
+            None => self.added_one_by_one(table, count, control),
+        }
+    }
+
+    pub fn added_one_by_one<M: Mass>(
+        &self,
+        table: Distribution<M>,
+        count: usize,
+        control: &Control,
+    ) -> Result<Distribution<M>, Stop> {
+        let unit = self.unit();
+        (0..count).try_fold(table, |table, _| table.plus(&unit, most_states(control), control))
+    }
+}
+
+/// The terms of a distribution on `0..=last` that are above `floor`, and the index of the first.
+///
+/// `ratio(k)` is term k + 1 over term k. Working outwards from the likeliest term, and dividing
+/// by the sum, needs no factorial or power that could overflow or underflow.
+pub(super) fn terms_around(likeliest: usize, last: usize, floor: f64, ratio: impl Fn(f64) -> f64) -> (usize, Vec<f64>) {
+    let running = |term: &mut f64, factor: f64| {
+        *term *= factor;
+        Some(*term).filter(|&term| term >= floor)
+    };
+    let mut terms: Vec<f64> = (0..likeliest).rev().map(|k| ratio(k as f64).recip()).scan(1.0, running).collect();
+    let first = likeliest - terms.len();
+    terms.reverse();
+    terms.push(1.0);
+    terms.extend((likeliest..last).map(|k| ratio(k as f64)).scan(1.0, running));
+    let sum: f64 = terms.iter().sum();
+    terms.iter_mut().for_each(|term| *term /= sum);
+    (first, terms)
+}
+
+/// Every unit of a fleet, in the order that keeps the table smallest for longest: round sizes
+/// first, and small before large.
+#[derive(Clone, Debug)]
+pub(super) struct Groups {
+    pub installed: Megawatts,
+    pub groups: Vec<Group>,
+}
+
+impl Groups {
+    pub fn new<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Self {
+        let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
+        let mut installed = Megawatts::ZERO;
+        for (index, unit) in units.into_iter().enumerate() {
+            let group = Group::of(unit);
+            let states: Vec<_> = group.outages.iter().map(|&(out, probability)| (out, probability.to_bits())).collect();
+            let key = (group.capacity, states, group.hourly_failures.map(f64::to_bits));
+            let at = *positions.entry(key).or_insert(groups.len());
+            if at == groups.len() {
+                groups.push(group);
+            }
+            groups[at].members.push(index);
+            installed = installed + unit.capacity;
+        }
+        let decimals = |step: i64| (0..6).take_while(|&place| step % (WATTS_PER_MW / 10_i64.pow(place)) != 0).count();
+        groups.sort_by_key(|group| (decimals(group.step()), group.capacity));
+        Self { installed, groups }
+    }
+
+    /// The same units with each outage replaced by those that `replace` gives for it.
+    pub fn with_outages<I: IntoIterator<Item = (i64, f64)>>(&self, replace: impl Fn(i64, f64) -> I) -> Self {
+        let replaced = |group: &Group| {
+            let outages = group.outages.iter().flat_map(|&(out, probability)| replace(out, probability));
+            let outages = coalesced(outages.filter(|&(_, probability)| probability > 0.0).collect());
+            Group { outages, hourly_failures: None, ..group.clone() }
+        };
+        Self { installed: self.installed, groups: self.groups.iter().map(replaced).collect() }
+    }
+
+    /// The most watts that can be out.
+    pub fn most_out(&self) -> i64 {
+        self.groups
+            .iter()
+            .map(|group| group.most_out().saturating_mul(group.count() as i64))
+            .fold(0, i64::saturating_add)
+    }
+
+    /// At least the number of states, found without building them: a group multiplies the count
+    /// by its own, but the states cannot outnumber the points of their grid.
+    pub fn state_bound(&self) -> f64 {
+        let (mut bound, mut step, mut span) = (1.0_f64, 0, 0.0);
+        for group in self.groups.iter().filter(|group| group.outages.len() > 1) {
+            let n = group.count() as f64;
+            let own_span = n * (group.most_out() - group.outages[0].0) as f64;
+            let multisets: f64 = (1..group.outages.len()).map(|k| (n + k as f64) / k as f64).product();
+            (step, span) = (gcd(step, group.step()), span + own_span);
+            bound = (bound * multisets.min(own_span / group.step() as f64 + 1.0)).min(span / step as f64 + 1.0);
+        }
+        bound
+    }
+
+    /// Fails, before any work is done, if the table could be too large.
+    pub fn require_room(&self, control: &Control) -> Result<()> {
+        if self.installed.watts() > i64::MAX / 4 || self.most_out() > i64::MAX / 4 {
+            let diagnostic = Diagnostic::new("the fleet has over a million million MW");
+            return Err(Error::TooLarge(diagnostic.with_help("check that its capacities are in MW")));
+        }
+        let (bound, most) = (self.state_bound(), most_states(control));
+        if bound <= most as f64 {
+            return Ok(());
+        }
+        let cells = (most / 4).max(1) as i64;
+        let step = (0..=18).map(|power| 10_i64.pow(power)).find(|step| self.most_out() / step < cells);
+        let memory = if most < MOST_STATES { ", or raise --memory-limit" } else { "" };
+        Err(Error::TooLarge(
+            Diagnostic::new(format!(
+                "the outage table could have {} states, and the limit is {}",
+                grouped(bound as u64),
+                grouped(most)
+            ))
+            .with_help(format!(
+                "round the capacities to a grid with --step {}{memory}",
+                Megawatts::from_watts(step.unwrap_or(WATTS_PER_MW))
+            )),
+        ))
+    }
+
+    /// The whole fleet's outage, with each group put in by `add`.
+    pub fn convolved<M: Mass>(
+        &self,
+        floor: f64,
+        control: &Control,
+        add: impl Fn(&Group, Distribution<M>, usize, &Control) -> Result<Distribution<M>, Stop>,
+    ) -> Result<Distribution<M>> {
+        self.require_room(control)?;
+        self.groups.iter().enumerate().try_fold(Distribution::certain(floor), |table, (done, group)| {
+            control.report("building the outage table", done as f64 / self.groups.len() as f64);
+            add(group, table, group.count(), control).map_err(unfinished)
+        })
+    }
+}
+
+pub(super) fn most_states(control: &Control) -> usize {
+    MOST_STATES.min(control.memory_bytes() / BYTES_PER_STATE)
+}
+
+/// Part of a fleet bounds nothing of use, so a stop is an error.
+pub(super) fn unfinished(stop: Stop) -> Error {
+    let diagnostic = Diagnostic::new(format!("{stop} before the outage table was complete"));
+    Error::TooLarge(diagnostic.with_help("a coarser grid is quicker: try --step 10"))
+}
