@@ -89,6 +89,19 @@ impl Control {
         Self { observer: None, ..self.clone() }
     }
 
+    /// The same control with only this share of the time that is left.
+    pub(crate) fn with_share_of_time(&self, share: f64) -> Self {
+        match self.time_left() {
+            Some(left) => self.clone().with_time_limit(left.mul_f64(share)),
+            None => self.clone(),
+        }
+    }
+
+    /// A short time more, whatever has stopped the work, in which to find something to report.
+    pub(crate) fn with_grace(&self, grace: Duration) -> Self {
+        Self { cancelled: Arc::default(), ..self.clone() }.with_time_limit(grace)
+    }
+
     pub(crate) fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }
@@ -110,6 +123,17 @@ impl Control {
 
     pub(crate) fn memory_bytes(&self) -> usize {
         self.memory_bytes
+    }
+
+    /// The same control, whose progress is all part of this stage.
+    pub(crate) fn staged(&self, stage: &str) -> Self {
+        let (outer, stage) = (self.clone(), stage.to_owned());
+        self.clone().with_progress(move |_, fraction| outer.report(&stage, fraction))
+    }
+
+    /// Reports progress within a [`staged`](Self::staged) control's stage.
+    pub(crate) fn advance(&self, fraction: f64) {
+        self.report("", fraction);
     }
 
     pub(crate) fn report(&self, stage: &str, fraction: f64) {

@@ -1,5 +1,6 @@
 //! The result of an analysis: the indices that planners quote.
 
+use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::importance::{self, Importance, Measure, descending};
@@ -138,12 +139,6 @@ impl Analysis {
             .collect();
         load_points.sort_by_cached_key(|point| descending(point.indices.unreliability));
 
-        let mean = |figures: &Vec<Estimate>| {
-            figures
-                .iter()
-                .zip(points)
-                .fold(Estimate::exact(0.0), |sum, (figure, point)| sum.plus(figure.scaled(point.weight)))
-        };
         let importance = |(id, &given)| Importance::new(study, id, given, solution.system);
         let mut components: Vec<_> = study.component_ids().zip(&solution.components).map(importance).collect();
         importance::rank(&mut components, Measure::default());
@@ -164,11 +159,25 @@ impl Analysis {
             ranked_by: Measure::default(),
             system: Indices {
                 unreliability: solution.system,
-                failures_per_year: frequencies.map(mean),
+                failures_per_year: frequencies.map(|frequencies| study.weighted_mean(frequencies)),
                 sampled_unreliability: None,
             },
             load_points,
             components,
+        }
+    }
+
+    /// Adds a sampled estimate beside each figure whose bounds are wide.
+    pub(super) fn add_samples(&mut self, study: &Study, sampled: &Solution) {
+        let by_node: FxHashMap<_, _> =
+            study.load_points().iter().map(|point| point.node).zip(&sampled.unreliability).collect();
+        let points = self.load_points.iter_mut().map(|point| (&mut point.indices, by_node[&point.node]));
+        for (indices, &sample) in points.chain([(&mut self.system, &sampled.system)]) {
+            let bounds = indices.unreliability;
+            if sample.gap() < bounds.gap() {
+                indices.sampled_unreliability = Some(sample);
+                self.samples = sampled.samples;
+            }
         }
     }
 
@@ -183,9 +192,9 @@ impl Analysis {
         self.load_points.iter().find(|point| point.id == id)
     }
 
-    /// Keeps the worst load points and the most important components.
-    pub(crate) fn truncate(&mut self, top: usize) {
-        self.load_points.truncate(top);
-        self.components.truncate(top);
+    /// With only the worst load points and the most important components.
+    pub(crate) fn truncated(&self, top: usize) -> Self {
+        let load_points = self.load_points.iter().take(top).cloned().collect();
+        Self { load_points, components: self.components.iter().take(top).cloned().collect(), ..*self }
     }
 }

@@ -1,11 +1,20 @@
 //! `gridrel importance`
 
-use crate::{cli::session::Session, error::Result};
+use crate::{
+    cli::{options::AnalysisOptions, session::Session},
+    error::Result,
+    output::views::analysis::Ranking,
+};
 
 /// Every component, ranked, with all importance measures
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel importance networks/ikrpn.dot --target Rezgare --rank-by birnbaum")]
+pub struct Args {
+    #[command(flatten)]
+    options: AnalysisOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(Args { options }: &Args, session: &mut Session) -> Result<()> {
+    let (study, _, analysis) = options.analyze(session)?;
+    options.emit(&Ranking(options.shown(&study, &analysis)), &study, session)
 }

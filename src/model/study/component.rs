@@ -92,6 +92,12 @@ impl Component {
         }
     }
 
+    fn joins(&self, network: &Network, [from, to]: [NodeId; 2]) -> bool {
+        let Origin::Branch(index) = self.origin else { return false };
+        let branch = &network.branches()[index];
+        [branch.from, branch.to] == [from, to] || !branch.one_way && [branch.to, branch.from] == [from, to]
+    }
+
     /// What to show beside the id: its label, or else where it is.
     pub fn description(&self, network: &Network) -> String {
         if let Some(label) = self.label(network) {
@@ -119,6 +125,13 @@ pub(super) fn split_kind<'a>(network: &Network, wanted: &'a str) -> (Option<Comp
     }
 }
 
+/// The two nodes that `FROM-TO` names. Their own names may hold hyphens.
+fn named_ends(network: &Network, text: &str) -> Option<[NodeId; 2]> {
+    let node = |name: &str| network.find_node(name.trim()).ok();
+    text.match_indices('-').find_map(|(at, _)| Some([node(&text[..at])?, node(&text[at + 1..])?]))
+}
+
+/// By id, then by label, then as `FROM-TO`.
 pub(super) fn find(network: &Network, components: &[Component], wanted: &str) -> Result<ComponentId> {
     let (kind, id) = split_kind(network, wanted);
     let candidates = || components.iter().enumerate().filter(|(_, c)| kind.is_none_or(|kind| c.kind() == kind));
@@ -128,7 +141,11 @@ pub(super) fn find(network: &Network, components: &[Component], wanted: &str) ->
     {
         return Ok(ComponentId::new(index));
     }
-    let labelled: Vec<_> = candidates().filter(|(_, c)| c.label(network) == Some(id)).collect();
+    let mut labelled: Vec<_> = candidates().filter(|(_, c)| c.label(network) == Some(id)).collect();
+    if labelled.is_empty() {
+        let ends = named_ends(network, id);
+        labelled.extend(candidates().filter(|(_, c)| ends.is_some_and(|ends| c.joins(network, ends))));
+    }
     let diagnostic = match labelled[..] {
         _ if is_branch => Diagnostic::new(format!("branch {id} is out of service, so it takes no part in the study"))
             .with_help("put it and its nodes in service in the network file"),
@@ -138,14 +155,13 @@ pub(super) fn find(network: &Network, components: &[Component], wanted: &str) ->
         [] => {
             let ids = || candidates().map(|(_, c)| c.id.as_str());
             let nodes = network.nodes().iter().map(|node| node.name.as_str());
-            let reversed = id.split_once('-').map(|(from, to)| format!("{to}-{from}"));
-            let near = ids().find(|&id| Some(id) == reversed.as_deref()).or_else(|| nearest(id, ids().chain(nodes)));
+            let near = nearest(id, ids().chain(nodes));
             Diagnostic::new(format!("there is no component \"{wanted}\"")).with_help(match near {
                 Some(near) => format!("did you mean \"{near}\"?"),
                 None => format!("the components are {}", listed(ids(), 8)),
             })
         }
-        _ => Diagnostic::new(format!("several components have the label \"{id}\""))
+        _ => Diagnostic::new(format!("\"{id}\" could mean several components"))
             .with_help(format!("use an id: {}", listed(labelled.iter().map(|(_, c)| c.reference()), 8))),
     };
     Err(diagnostic.into())

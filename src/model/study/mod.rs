@@ -14,6 +14,7 @@ use serde::Serialize;
 use super::{Availability, FailureData, Megawatts, Network, NodeId, Unit};
 use crate::{
     error::{Diagnostic, Result},
+    estimate::Estimate,
     wording::listed,
 };
 
@@ -127,6 +128,12 @@ impl Study {
 
     pub(crate) fn weighting(&self) -> Weighting {
         self.weighting
+    }
+
+    /// The system's figure, from one for each load point.
+    pub(crate) fn weighted_mean(&self, figures: &[Estimate]) -> Estimate {
+        let terms = figures.iter().zip(&self.load_points).map(|(figure, point)| figure.scaled(point.weight));
+        terms.fold(Estimate::exact(0.0), Estimate::plus)
     }
 
     /// The one load point, for the analyses that explain a single target.

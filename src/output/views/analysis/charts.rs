@@ -1,0 +1,65 @@
+//! An analysis as ranked bars.
+
+use super::findings;
+use crate::{
+    analysis::{Analysis, Importance, Measure},
+    model::Study,
+    output::chart::{Axis, Chart, Plot, Scale},
+    solution::Method,
+    wording::grouped,
+};
+
+/// The hours a year without supply of the `most` weakest load points.
+pub(crate) fn load_points(study: &Study, analysis: &Analysis, most: usize) -> Chart {
+    let bars: Vec<_> = analysis
+        .load_points
+        .iter()
+        .take(most)
+        .map(|point| (findings::name(point), point.indices.outage_hours_per_year()))
+        .collect();
+    Chart {
+        title: "Load points, weakest first".to_owned(),
+        subtitle: subtitle(study, analysis, bars.len(), analysis.load_points.len(), "load points"),
+        plot: Plot::Bars { axis: Axis::new("Time without supply (hours a year)", Scale::Auto), bars },
+    }
+}
+
+/// The `most` leading components by the measure that ranks them, without those that cannot matter.
+pub(crate) fn importance(study: &Study, analysis: &Analysis, most: usize) -> Chart {
+    let measure = analysis.ranked_by;
+    let bar = |component: &Importance| {
+        (
+            format!("{}  {}", study.component(component.component).reference(), component.label),
+            component.measure(measure),
+        )
+    };
+    let bars: Vec<_> =
+        analysis.components.iter().filter(|component| component.birnbaum.upper() > 0.0).take(most).map(bar).collect();
+    let axis = match measure {
+        Measure::Criticality => Axis::new("Criticality (share of the risk)", Scale::Percent),
+        Measure::Birnbaum => {
+            Axis::new("Birnbaum importance (unreliability when out, less that when perfect)", Scale::Auto)
+        }
+        Measure::Raw => Axis::new("Risk achievement worth (times the normal risk, while out)", Scale::Auto),
+        Measure::Rrw => Axis::new("Risk reduction worth (times less risk, if perfect)", Scale::Auto),
+        Measure::ImprovementPotential => {
+            Axis::new("Improvement potential (unreliability removed, if perfect)", Scale::Auto)
+        }
+    };
+    Chart {
+        title: format!("What matters most to {}", findings::subject(analysis)),
+        subtitle: subtitle(study, analysis, bars.len(), analysis.components.len(), "components"),
+        plot: Plot::Bars { axis, bars },
+    }
+}
+
+fn subtitle(study: &Study, analysis: &Analysis, shown: usize, all: usize, rows: &str) -> String {
+    let certainty = match analysis.method {
+        _ if analysis.exact => "exact",
+        Method::MonteCarlo => "sampled, with 95% intervals",
+        _ => "with certified bounds",
+    };
+    let count =
+        if shown < all { format!("the first {shown} of {} {rows}", grouped(all)) } else { format!("all {all} {rows}") };
+    format!("{}: {count}, {certainty}", study.network().name)
+}

@@ -1,0 +1,151 @@
+//! An analysis in plain sentences.
+
+use crate::{
+    analysis::{Analysis, Importance, Indices, LoadPointIndices, descending},
+    control::Stop,
+    estimate::Certainty,
+    model::{Availability, ComponentKind, NodeId, Study, Supply, Weighting},
+    output::number::{ends, percent, plain, scientific},
+    solution::Method,
+    wording::{counted, grouped, listed},
+};
+
+pub(crate) const MEASURES: &str = "With U the unreliability, U1 that with the component out and U0 that with it perfect: \
+    criticality is its share of U, Birnbaum is U1 − U0, RAW is U1 / U, RRW is U / U0, and gain is U − U0.";
+
+/// Who is weakest, how the whole system does, and what to look after first.
+pub(crate) fn headlines(study: &Study, analysis: &Analysis) -> Vec<String> {
+    let weakest = (analysis.load_points.len() > 1).then(|| weakest(&analysis.load_points)).flatten();
+    [weakest, Some(system(analysis)), priorities(study, analysis)].into_iter().flatten().collect()
+}
+
+/// The one load point, or "the system".
+pub(crate) fn subject(analysis: &Analysis) -> String {
+    if let [only] = &analysis.load_points[..] { name(only) } else { "the system".to_owned() }
+}
+
+/// What a planner calls the load point: its label, and its id too where that is a mere number.
+pub(crate) fn name(point: &LoadPointIndices) -> String {
+    let is_number = point.id.bytes().all(|byte| byte.is_ascii_digit());
+    match &point.label {
+        Some(label) if is_number && *label != point.id => format!("{label} (bus {})", point.id),
+        None if is_number => format!("bus {}", point.id),
+        label => label.as_ref().unwrap_or(&point.id).clone(),
+    }
+}
+
+fn weakest(points: &[LoadPointIndices]) -> Option<String> {
+    let worst = points.first().filter(|worst| worst.indices.unreliability.upper() > 0.0)?;
+    let figure = worst.indices.unreliability;
+    // Where the bounds are too wide to put anything in order, say no more than they do.
+    if figure.certainty() == Certainty::Bounded && figure.lower() < 0.5 * figure.upper() {
+        return Some(format!("The bounds are too wide to name the weakest load point; it may be {}.", name(worst)));
+    }
+    let tied = points.iter().take_while(|point| descending(point.indices.unreliability) == descending(figure));
+    let each = if tied.clone().count() > 1 { "each " } else { "" };
+    Some(format!("Weakest: {}, {each}without supply for {}.", listed(tied.map(name), 3), duration(&worst.indices)))
+}
+
+pub(crate) fn system(analysis: &Analysis) -> String {
+    let (figure, time) = (scientific(analysis.system.unreliability, 4), duration(&analysis.system));
+    let sampled = analysis.system.sampled_unreliability.map(|sample| {
+        format!(" A sampled estimate is {} (95% interval {}).", scientific(sample.value(), 3), ends(sample, 3))
+    });
+    let sentence = match (&analysis.load_points[..], analysis.weighting) {
+        ([only], _) => format!("Load point {} is without supply for {time} (unreliability {figure}).", name(only)),
+        (points, weighting) => {
+            let mean = if weighting == Weighting::Demand { "weighted by demand" } else { "weighted equally" };
+            format!("System: {time} (unreliability {figure}), over {} {mean}.", counted(points.len(), "load point"))
+        }
+    };
+    sentence.replacen("Load point bus", "Bus", 1) + &sampled.unwrap_or_default()
+}
+
+/// The time without supply, in the unit that suits it.
+fn duration(indices: &Indices) -> String {
+    let hours = indices.outage_hours_per_year();
+    let (factor, unit) = match hours.upper() {
+        0.0 | 0.1.. => (1.0, "hours"),
+        0.01.. => (60.0, "minutes"),
+        _ => (3600.0, "seconds"),
+    };
+    format!("{} {unit} a year", plain(hours.scaled(factor), 3))
+}
+
+/// The components with the largest share of the risk, leaving aside those that are out.
+fn priorities(study: &Study, analysis: &Analysis) -> Option<String> {
+    const NAMED: usize = 3;
+    let is_candidate =
+        |c: &&Importance| c.criticality.lower() > 0.0 && study.availability(c.component) != Availability::FAILED;
+    let mut candidates: Vec<&Importance> = analysis.components.iter().filter(is_candidate).collect();
+    candidates.sort_by_key(|component| descending(component.criticality));
+    let first = candidates.first()?;
+    let tied = candidates.iter().take_while(|c| descending(c.criticality) == descending(first.criticality)).count();
+    let named = &candidates[..candidates.len().min(tied.max(NAMED))];
+    let names = if named.iter().all(|component| component.kind == ComponentKind::Branch) {
+        format!(
+            "{} {}",
+            if named.len() == 1 { "branch" } else { "branches" },
+            listed(named.iter().map(|c| &c.id), 2 * NAMED)
+        )
+    } else {
+        listed(named.iter().map(|component| format!("{} {}", component.kind, component.id)), 2 * NAMED)
+    };
+    let share = percent(first.criticality, 3);
+    Some(match tied {
+        _ if named.len() == 1 => format!("Look after first: {names}, which is behind {share} of the risk."),
+        _ if tied == named.len() => format!("Look after first: {names}. Each is behind {share} of the risk."),
+        1 => format!("Look after first: {names}. The first is behind {share} of the risk."),
+        _ => format!("Look after first: {names}. The first two are each behind {share} of the risk."),
+    })
+}
+
+/// How far the figures can be trusted, and what to do if that is not far enough.
+pub(crate) fn certainty(analysis: &Analysis) -> String {
+    let stopped =
+        analysis.stopped.map(|stop| format!("The run {}{stop}. ", if stop == Stop::Interrupted { "was " } else { "" }));
+    let stopped = stopped.unwrap_or_default();
+    if analysis.exact {
+        return "All figures are exact.".to_owned();
+    } else if analysis.method == Method::MonteCarlo {
+        return format!(
+            "{stopped}Sampled from {} states: each range is a 95% confidence interval.",
+            grouped(analysis.samples.unwrap_or(0))
+        );
+    }
+    let widest = analysis.load_points.iter().map(|point| point.indices.unreliability.gap()).fold(0.0, f64::max);
+    let gap = scientific(widest, 2);
+    let system = analysis.system.unreliability;
+    let advice = match analysis.stopped {
+        _ if analysis.converged && system.gap() > 0.01 * system.upper() => " A smaller --tolerance gives more digits.",
+        _ if analysis.converged => "",
+        Some(Stop::TimeLimit) => " A longer --time-limit narrows them.",
+        Some(Stop::MemoryLimit) => " A larger --memory-limit narrows them.",
+        _ => "",
+    };
+    let verdict =
+        if analysis.converged { String::new() } else { format!(", short of the tolerance {:e}", analysis.tolerance) };
+    format!(
+        "{stopped}Certified bounds, at most {gap} apart{verdict}; only the digits that they support are shown.{advice}"
+    )
+}
+
+/// What the figures assume that a reader might not expect.
+pub(crate) fn notes(study: &Study) -> Vec<String> {
+    let network = study.network();
+    let is_unlimited =
+        |&source: &NodeId| study.graph()[source].supply == Supply::Unlimited && !network[source].units.is_empty();
+    let unlimited = study.sources().filter(is_unlimited).count();
+    let mut notes = Vec::new();
+    if unlimited > 0 {
+        notes.push(format!(
+            "No outage data is given for the generators of {}. Such a bus is a source with no limit, and a load at it is \
+             never lost; --unit-outage-rate Q or --data FILE models its units.",
+            counted(unlimited, "bus")
+        ));
+    }
+    if network.branches().iter().any(|branch| branch.rating.is_some()) && study.weighting() == Weighting::Demand {
+        notes.push("Each load is judged alone and branch ratings are not applied. `gridrel composite` applies them, and gives the MW at risk.".to_owned());
+    }
+    notes
+}

@@ -1,0 +1,157 @@
+//! The network as the contraction sees it: vertices that never fail, and parts that join them.
+//!
+//! Perfect sources are no vertices here: a branch from one simply feeds its other end. A node
+//! that can fail becomes one port for each neighbour, and a part that joins the ports. So every
+//! component is exactly one part, and the parts are independent.
+
+mod reduce;
+mod scope;
+
+use rustc_hash::FxHashMap;
+
+use self::scope::Feed as NodeFeed;
+pub(super) use self::scope::{MOST_PLANTS, Outside, Scope};
+use crate::model::{ComponentId, Megawatts, NodeId};
+
+pub(super) type VertexId = u32;
+
+/// The supply that a working part brings to its ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Feed {
+    None,
+    Unlimited,
+    /// The circuit's plant of this number.
+    Plant(u8),
+}
+
+/// While it works, a part joins its ends and feeds them. While it is out, it does nothing.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    /// `None` always works.
+    pub component: Option<ComponentId>,
+    /// Distinct.
+    pub ends: Vec<VertexId>,
+    /// Whether it conducts only from the first of two ends to the second.
+    pub one_way: bool,
+    pub feed: Feed,
+}
+
+/// What the circuit says of a load point.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Load {
+    /// It is a perfect source.
+    Supplied,
+    /// Nothing reaches it, even with everything working.
+    Cut,
+    /// It is at this vertex, and needs the circuit's demand of this number.
+    At(VertexId, u32),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Circuit {
+    pub vertices: usize,
+    pub parts: Vec<Part>,
+    /// In the order of the scope's targets.
+    pub loads: Vec<Load>,
+    /// The node of each plant.
+    pub plants: Vec<NodeId>,
+    /// The distinct capacities that the loads need, ascending. Just one where there are no plants.
+    pub demands: Vec<Megawatts>,
+}
+
+impl Circuit {
+    /// Keeps only what lies between a source and a target, unless `reduce` is off.
+    pub fn new(scope: &Scope, reduce: bool) -> Self {
+        let reached = reduce::reached(scope);
+        let kept = if reduce { reduce::relevant(scope, &reached) } else { reached };
+        let mut builder = Builder::new(scope, &kept);
+        builder.add_links();
+        builder.add_loads();
+        builder.add_nodes();
+        builder.circuit
+    }
+
+    /// Whether a row must say which vertex reaches which, and not just which are joined.
+    pub fn needs_reachability(&self) -> bool {
+        !self.plants.is_empty() || self.parts.iter().any(|part| part.one_way)
+    }
+}
+
+struct Builder<'a> {
+    scope: &'a Scope,
+    kept: &'a [bool],
+    circuit: Circuit,
+    /// By node of the scope: its one vertex, or if it can fail, its ports.
+    vertices: Vec<Vec<VertexId>>,
+    port_towards: FxHashMap<(usize, usize), VertexId>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(scope: &'a Scope, kept: &'a [bool]) -> Self {
+        let vertices = vec![Vec::new(); scope.nodes.len()];
+        Self { scope, kept, circuit: Circuit::default(), vertices, port_towards: FxHashMap::default() }
+    }
+
+    /// The vertex at which `node` meets what comes from `neighbour`.
+    fn vertex(&mut self, node: usize, neighbour: usize) -> VertexId {
+        let fresh = self.circuit.vertices as VertexId;
+        let vertex = match self.scope.nodes[node].component {
+            Some(_) => *self.port_towards.entry((node, neighbour)).or_insert(fresh),
+            None => self.vertices[node].first().copied().unwrap_or(fresh),
+        };
+        if vertex == fresh {
+            self.circuit.vertices += 1;
+            self.vertices[node].push(vertex);
+        }
+        vertex
+    }
+
+    fn add_links(&mut self) {
+        for link in self.scope.links.iter().filter(|link| self.kept[link.from] && self.kept[link.to]) {
+            let (from, to) = (link.from, link.to);
+            let (ends, feed) = match (from, to) {
+                (Scope::SOURCE, _) => (vec![self.vertex(to, from)], Feed::Unlimited),
+                _ => (vec![self.vertex(from, to), self.vertex(to, from)], Feed::None),
+            };
+            let one_way = link.one_way && ends.len() == 2;
+            self.circuit.parts.push(Part { component: link.component, ends, one_way, feed });
+        }
+    }
+
+    fn add_loads(&mut self) {
+        let scope = self.scope;
+        let has_plants =
+            scope.nodes.iter().zip(self.kept).any(|(node, &kept)| kept && matches!(node.feed, NodeFeed::Plant(_)));
+        // Even a load with no demand needs some capacity.
+        let need = |demand: Megawatts| if has_plants { demand } else { Megawatts::ZERO }.max(Megawatts::from_watts(1));
+        let mut demands: Vec<_> = scope.targets.iter().map(|&(_, demand)| need(demand)).collect();
+        demands.sort_unstable();
+        demands.dedup();
+        for &(node, demand) in &scope.targets {
+            let load = match node {
+                Scope::SOURCE => Load::Supplied,
+                _ if !self.kept[node] => Load::Cut,
+                _ => Load::At(self.vertex(node, node), demands.partition_point(|&d| d < need(demand)) as u32),
+            };
+            self.circuit.loads.push(load);
+        }
+        self.circuit.demands = demands;
+    }
+
+    fn add_nodes(&mut self) {
+        for (node, ends) in self.scope.nodes.iter().zip(std::mem::take(&mut self.vertices)) {
+            if ends.is_empty() || node.component.is_none() && node.feed == NodeFeed::None {
+                continue;
+            }
+            let feed = match node.feed {
+                NodeFeed::None => Feed::None,
+                NodeFeed::Unlimited => Feed::Unlimited,
+                NodeFeed::Plant(plant) => {
+                    self.circuit.plants.push(plant);
+                    Feed::Plant(self.circuit.plants.len() as u8 - 1)
+                }
+            };
+            self.circuit.parts.push(Part { component: node.component, ends, one_way: false, feed });
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Plants as sources. The contraction finds which *set* of plants reaches a load; whether their
+//! units can carry it is a separate, one-dimensional question, answered here.
+
+mod capacity;
+mod plenty;
+mod shortfall;
+
+pub(super) use self::{plenty::Plenty, shortfall::Shortfalls};
+use super::{circuit::Circuit, rows::bits};
+use crate::model::{ComponentId, Megawatts, Study, Supply, Unit};
+
+/// The units of a circuit's plants, and the demands that they may have to meet.
+pub(super) struct Plants<'a> {
+    /// By plant.
+    units: Vec<Vec<(ComponentId, Unit)>>,
+    demands: &'a [Megawatts],
+}
+
+impl<'a> Plants<'a> {
+    pub fn new(study: &Study, circuit: &'a Circuit) -> Self {
+        let units = circuit.plants.iter().map(|&node| match &study.graph()[node].supply {
+            Supply::Units(ids) => ids.iter().filter_map(|&id| Some((id, study.unit(id)?))).collect(),
+            Supply::None | Supply::Unlimited => Vec::new(),
+        });
+        Self { units: units.collect(), demands: &circuit.demands }
+    }
+
+    /// The most outages a year that counting plants as unlimited can hide.
+    pub fn hidden_frequency(&self, plenty: &Plenty) -> f64 {
+        let failures = self.units.iter().flatten().filter_map(|(_, unit)| unit.failure);
+        failures
+            .map(|failure| failure.frequency_per_year().unwrap_or(0.0) * plenty.slack_without(failure.availability.q()))
+            .sum()
+    }
+
+    fn units_of(&self, plants: u64) -> Vec<&(ComponentId, Unit)> {
+        bits(plants).flat_map(|plant| &self.units[plant]).collect()
+    }
+}
