@@ -1,1 +1,136 @@
-//! Generation, competing loads and branch ratings together.
+//! Composite adequacy: generation, competing loads and branch ratings together.
+//!
+//! The model is the transport model. A state's shortfall is the demand that a maximum flow from
+//! the available units leaves unserved; voltage and loop flows play no part.
+//!
+//! ```
+//! use gridrel::{Availability, Megawatts, Network, Settings, Study, Unit, composite};
+//!
+//! let mut network = Network::new();
+//! network.node("Plant").unit(Unit::new(Megawatts::new(100.0)?, Availability::PERFECT));
+//! network.node("Town").demand(Megawatts::new(80.0)?);
+//! for id in ["a", "b"] {
+//!     network.branch(id, "Plant", "Town", Availability::from_reliability(0.9)?)?.rating(Megawatts::new(50.0)?);
+//! }
+//! let result = composite::assess(&Study::new(network)?, &composite::Options::default(), &Settings::default())?;
+//!
+//! // One line out sheds 30 MW, and both shed 80.
+//! assert!((result.system.edns_mw.value() - (0.18 * 30.0 + 0.01 * 80.0)).abs() < 1e-12);
+//! # Ok::<(), gridrel::Error>(())
+//! ```
+
+mod boxes;
+mod copper;
+mod dispatch;
+mod flow;
+mod grid;
+mod journal;
+mod loss;
+mod outcome;
+mod result;
+mod sampling;
+#[cfg(test)]
+mod tests;
+mod warnings;
+
+pub use result::{Causes, ComponentRisk, Composite, LoadPointRisk, Ranking, Risk};
+
+use self::{
+    copper::Copper,
+    dispatch::Dispatch,
+    grid::Grid,
+    loss::Shape,
+    outcome::{Expectation, Problem, SYSTEM},
+};
+use crate::{
+    control::Stop,
+    error::{Diagnostic, Result},
+    model::{ComponentId, LoadSeries, Megawatts, Study},
+    solution::{Method, Settings},
+};
+
+/// The load of a composite study, and how long it samples.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The shape that every load follows: at the series' highest row, each takes its demand.
+    pub loads: Option<LoadSeries>,
+    /// Scales every demand, so that they sum to this.
+    pub peak: Option<Megawatts>,
+    /// Sampling stops once each of the system's 95% intervals is within this share of its figure.
+    /// The default is 0.01.
+    pub relative_error: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { loads: None, peak: None, relative_error: 0.01 }
+    }
+}
+
+/// Finds the load that is expected to be shed, whose it is, why, and what each component adds.
+///
+/// Every node with a demand competes for supply. The figures are about the study's load points:
+/// with targets, they are those targets' part of each shortfall.
+///
+/// [`Method::Auto`] is exact on small systems, gives certified bounds where they close to the
+/// tolerance, and samples otherwise. A limit or a cancellation is no error: the result then says
+/// why it [stopped](Composite::stopped). It is an error if there is no demand or no unit.
+pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
+    let problem = pose(study, options, true)?;
+    let periods = options.loads.as_ref().map(|series| {
+        (series.weights.as_ref().map_or(series.loads.len() as f64, |weights| weights.iter().sum()), series.period)
+    });
+    let mut composite = Composite::new(study, &problem, &solve(&problem, options, settings), periods);
+    composite.warnings = warnings::all(study, &problem.grid, options);
+    Ok(composite)
+}
+
+/// The system's figures alone, which cost a fraction of [`assess`].
+pub(crate) fn system_risk(study: &Study, options: &Options, settings: &Settings) -> Result<(Risk, Option<Stop>)> {
+    let found = solve(&pose(study, options, false)?, options, settings);
+    Ok((Risk::new(found.slots[SYSTEM], options.loads.as_ref().map(|series| series.period)), found.stop))
+}
+
+/// For each set of outages, the whole system's load shed at the peak with all else working.
+pub(crate) fn shed_at_peak(study: &Study, options: &Options, outages: &[Vec<ComponentId>]) -> Result<Vec<Megawatts>> {
+    let grid = Grid::new(study, options.peak)?;
+    let mut dispatch = Dispatch::normal(&grid);
+    let normal = dispatch.mark();
+    let shed = |outage: &Vec<ComponentId>| {
+        for id in std::collections::BTreeSet::from_iter(outage) {
+            let part = &grid.parts[id.index()];
+            dispatch.move_part(id.index(), part.normal(), part.levels.len() - 1);
+        }
+        let watts = dispatch.shed().layers.iter().map(|layer| layer.demand - layer.supply).sum();
+        dispatch.undo(normal);
+        Megawatts::from_watts(watts)
+    };
+    Ok(outages.iter().map(shed).collect())
+}
+
+fn pose(study: &Study, options: &Options, detailed: bool) -> Result<Problem> {
+    if !(options.relative_error > 0.0 && options.relative_error <= 1.0) {
+        return Err(Diagnostic::new(format!("the relative error is {}, but must be above 0 and at most 1", options.relative_error))
+            .with_help("for 1%, write 0.01")
+            .into());
+    }
+    let shape = options.loads.as_ref().map(Shape::new).unwrap_or_default();
+    Ok(Problem { grid: Grid::new(study, options.peak)?, shape, detailed })
+}
+
+fn solve(problem: &Problem, options: &Options, settings: &Settings) -> Expectation {
+    let copper = Copper::new(problem);
+    // Where the plate is the whole answer, only the branches' importances are left to find, and
+    // no method should spend for ever on those.
+    let is_known = copper.is_exact && problem.grid.is_copper_plate();
+    let settled = match settings.method {
+        Method::MonteCarlo => None,
+        _ if is_known && !problem.detailed => Some(Expectation::unknown()),
+        Method::Exact if is_known => boxes::solve(problem, &Settings { method: Method::Auto, ..settings.clone() }),
+        _ => boxes::solve(problem, settings),
+    };
+    let mut found = settled.unwrap_or_else(|| sampling::solve(problem, &copper, options.relative_error, settings));
+    copper.sharpen(problem, &mut found);
+    found
+}

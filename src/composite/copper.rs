@@ -1,0 +1,129 @@
+//! The copper plate: every unit and load on one bus. Its figures come from the capacity outage
+//! probability table with no flow at all, and most of a real system's risk is usually in them.
+
+use super::{
+    grid::Part,
+    loss::Loss,
+    outcome::{Expectation, GENERATION, Problem, SYSTEM},
+};
+use crate::estimate::Estimate;
+
+/// The most units times table rows for which the table keeps every capacity as it is.
+const EXACT_CELLS: i64 = 6_000_000;
+/// The same for a table whose capacities are rounded.
+const ROUNDED_CELLS: i64 = 600_000;
+const FEWEST_ROWS: i64 = 256;
+
+/// Losses are those of each MW of demand.
+pub(super) struct Copper {
+    /// By part and level: the rows of the table that it takes out.
+    outage: Vec<Vec<usize>>,
+    /// By rows out.
+    losses: Vec<Loss>,
+    pub mean: Loss,
+    /// By part, for each level after the first: the mean at it, less that at the first.
+    /// Empty but for units, and where no detail is asked for.
+    pub effects: Vec<Vec<Loss>>,
+    /// Whether no capacity was rounded. The rounded plate still serves as a control variate.
+    pub is_exact: bool,
+}
+
+impl Copper {
+    /// O(units × rows), the effects included.
+    pub fn new(problem: &Problem) -> Self {
+        let grid = &problem.grid;
+        let units = || grid.parts.iter().filter(|part| part.is_unit());
+        let count = units().count() as i64;
+        let common = units().flat_map(|unit| &unit.levels).fold(0, |step, level| gcd(step, level.amount)).max(1);
+        let is_exact = grid.installed / common <= EXACT_CELLS / count.max(8);
+        let step = if is_exact { common } else { 1 + grid.installed / (ROUNDED_CELLS / count.max(8)).max(FEWEST_ROWS) };
+        let rows_out = |part: &Part| -> Vec<usize> {
+            let out = part.levels.iter().map(|level| part.levels[0].amount - level.amount);
+            out.map(|watts| if part.is_unit() { ((watts + step / 2) / step) as usize } else { 0 }).collect()
+        };
+        let outage: Vec<Vec<usize>> = grid.parts.iter().map(rows_out).collect();
+        let rows: usize = outage.iter().filter_map(|rows| rows.last()).sum();
+        let losses = (0..=rows as i64).map(|row| problem.copper_plate((grid.installed - row * step).max(0))).collect();
+        let mut copper = Self {
+            outage,
+            losses,
+            mean: Loss::NONE,
+            effects: vec![Vec::new(); grid.parts.len()],
+            is_exact: is_exact || grid.has_unlimited_source(),
+        };
+        copper.integrate(problem);
+        copper
+    }
+
+    /// Builds the table one unit at a time, then takes the units off again from the last. Each is
+    /// then between the table of those before it and the mean loss over those after it.
+    fn integrate(&mut self, problem: &Problem) {
+        let units: Vec<(usize, &Part)> = problem.grid.parts.iter().enumerate().filter(|(_, p)| p.is_unit()).collect();
+        let mut tables = vec![vec![1.0]];
+        for &(index, unit) in &units {
+            let before = &tables[tables.len() - 1];
+            let mut table = vec![0.0; before.len() + self.outage[index][unit.levels.len() - 1]];
+            for (level, &out) in unit.levels.iter().zip(&self.outage[index]) {
+                table[out..].iter_mut().zip(before).for_each(|(sum, p)| *sum += p * level.probability);
+            }
+            if !problem.detailed {
+                tables.clear();
+            }
+            tables.push(table);
+        }
+        self.mean = weighted(&tables.pop().unwrap_or_default(), self.losses.iter().copied());
+        let mut after = self.losses.clone();
+        for (&(index, unit), before) in units.iter().zip(&tables).rev() {
+            let outage = &self.outage[index];
+            let rise = |&out: &usize| weighted(before, after[out..].iter().zip(&after).map(|(&a, &b)| a - b));
+            self.effects[index] = outage[1..].iter().map(rise).collect();
+            for row in 0..before.len() {
+                let levels = unit.levels.iter().zip(outage);
+                after[row] = levels.fold(Loss::NONE, |sum, (level, out)| sum + after[row + out] * level.probability);
+            }
+        }
+    }
+
+    pub fn rows_out(&self, part: usize, level: usize) -> usize {
+        self.outage[part][level]
+    }
+
+    pub fn loss(&self, rows_out: usize) -> Loss {
+        self.losses[rows_out]
+    }
+
+    /// Puts the figures that the plate gives exactly in place of a method's estimates of them.
+    pub fn sharpen(&self, problem: &Problem, expectation: &mut Expectation) {
+        if !self.is_exact {
+            return;
+        }
+        let exact = |each: Loss, watts: i64| each.of_demand(watts).0.map(Estimate::exact);
+        let judged = problem.grid.judged_demand;
+        if problem.detailed {
+            expectation.slots[GENERATION] = exact(self.mean, judged);
+        }
+        if !problem.grid.is_copper_plate() {
+            return;
+        }
+        for (slot, figures) in expectation.slots.iter_mut().enumerate() {
+            let each = if Self::bears_on(problem, slot) { self.mean } else { Loss::NONE };
+            *figures = exact(each, problem.slot_demand(slot));
+        }
+        for (figures, effects) in expectation.effects.iter_mut().zip(&self.effects).filter(|(_, e)| !e.is_empty()) {
+            *figures = effects.iter().map(|&effect| exact(effect, judged)).collect();
+        }
+    }
+
+    /// Whether a shortfall on the plate shows in this slot.
+    pub fn bears_on(problem: &Problem, slot: usize) -> bool {
+        slot == SYSTEM || slot == GENERATION || (problem.load_slot(0)..problem.rating_slot(0)).contains(&slot)
+    }
+}
+
+fn weighted(probabilities: &[f64], losses: impl Iterator<Item = Loss>) -> Loss {
+    probabilities.iter().zip(losses).fold(Loss::NONE, |sum, (&probability, loss)| sum + loss * probability)
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,293 @@
+//! A study as the transport model sees it: whole watts on a plain graph.
+
+use petgraph::visit::EdgeRef;
+
+use crate::{
+    error::{Diagnostic, Error, Result},
+    model::{ComponentId, Megawatts, NodeId, Study, Supply},
+};
+
+/// The most demand, or installed capacity, whose flows are sure to fit in 64 bits.
+const MOST_WATTS: i64 = 100_000_000_000_000;
+
+/// One branch, or one winding of a three-winding transformer.
+pub(super) struct Link {
+    pub ends: [usize; 2],
+    pub both_ways: bool,
+    /// No flow need exceed the whole demand, so that stands for no limit.
+    pub rating: i64,
+    /// The branch that it belongs to.
+    pub owner: usize,
+}
+
+/// What a component's state acts on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Link(usize),
+    Vertex(usize),
+    /// Generation at this vertex.
+    Plant(usize),
+}
+
+/// One state of a component, or of a plant.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    /// Watts for generation; otherwise 1 for working and 0 for failed.
+    pub amount: i64,
+    pub probability: f64,
+}
+
+/// A component.
+pub(super) struct Part {
+    pub role: Role,
+    /// From wholly available down to wholly out, those of probability 0 included.
+    pub levels: Vec<Level>,
+    /// The links whose rating is this component's.
+    pub links: Vec<usize>,
+}
+
+impl Part {
+    pub fn is_unit(&self) -> bool {
+        matches!(self.role, Role::Plant(_))
+    }
+
+    /// The best level that it can be found in.
+    pub fn normal(&self) -> usize {
+        self.levels.iter().position(|level| level.probability > 0.0).unwrap_or(0)
+    }
+
+    /// The probability that it is below its normal level.
+    pub fn failure_probability(&self) -> f64 {
+        self.levels[self.normal() + 1..].iter().map(|level| level.probability).sum()
+    }
+}
+
+/// Vertices are the study's, and parts are its components, in the same order.
+pub(super) struct Grid {
+    pub links: Vec<Link>,
+    pub parts: Vec<Part>,
+    /// By vertex: watts at the peak.
+    pub demand: Vec<i64>,
+    /// By vertex: whether it is a source with no limit.
+    pub unlimited: Vec<bool>,
+    /// The load points that the figures are about. Every other demand still competes.
+    pub judged: Vec<usize>,
+    /// By vertex: its position in `judged`.
+    pub judged_index: Vec<Option<usize>>,
+    pub total_demand: i64,
+    pub judged_demand: i64,
+    /// The capacity of all the units.
+    pub installed: i64,
+    /// By vertex, from `starts[v]` to `starts[v + 1]`: each neighbour and the arc from it.
+    /// Link l has the arcs 2l, from its first end to its second, and 2l + 1 back.
+    arcs: Vec<(u32, u32)>,
+    starts: Vec<usize>,
+}
+
+impl Grid {
+    /// With a `peak`, every demand is scaled so that they sum to it.
+    pub fn new(study: &Study, peak: Option<Megawatts>) -> Result<Self> {
+        let demand = demands(study, peak)?;
+        let total_demand = demand.iter().sum();
+        let judged = judged(study, &demand)?;
+        let mut judged_index = vec![None; demand.len()];
+        for (index, &vertex) in judged.iter().enumerate() {
+            judged_index[vertex] = Some(index);
+        }
+        let links = links(study, total_demand);
+        let parts = parts(study, &links)?;
+        let installed = parts.iter().filter(|part| part.is_unit()).map(|part| part.levels[0].amount);
+        let installed = checked_total(installed, "capacities", study)?;
+        let (arcs, starts) = adjacency(demand.len(), &links);
+        Ok(Self {
+            unlimited: study.graph().node_weights().map(|vertex| vertex.supply == Supply::Unlimited).collect(),
+            judged_demand: judged.iter().map(|&vertex| demand[vertex]).sum(),
+            links,
+            parts,
+            demand,
+            judged,
+            judged_index,
+            total_demand,
+            installed,
+            arcs,
+            starts,
+        })
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.demand.len()
+    }
+
+    /// Each neighbour of `vertex`, with the arc that leads from it to `vertex`.
+    pub fn arcs_into(&self, vertex: usize) -> impl Iterator<Item = (usize, usize)> + use<'_> {
+        self.arcs[self.starts[vertex]..self.starts[vertex + 1]].iter().map(|&(from, arc)| (from as usize, arc as usize))
+    }
+
+    /// Whether every load is judged. Only then can a repair never make a figure worse: otherwise
+    /// it may join the judged loads to a shortfall that they must share.
+    pub fn is_monotone(&self) -> bool {
+        self.judged_demand == self.total_demand
+    }
+
+    pub fn has_unlimited_source(&self) -> bool {
+        self.unlimited.contains(&true)
+    }
+
+    pub fn is_rated(&self, link: usize) -> bool {
+        self.links[link].rating < self.total_demand
+    }
+
+    /// Whether the network can never matter: nothing in it fails, and every source reaches every
+    /// load with no limit on the way.
+    pub fn is_copper_plate(&self) -> bool {
+        let never_fails = |part: &Part| part.is_unit() || part.failure_probability() == 0.0;
+        if !self.parts.iter().all(never_fails) {
+            return false;
+        }
+        let mut open: Vec<bool> = (0..self.links.len()).map(|link| !self.is_rated(link)).collect();
+        let mut feeds = self.unlimited.clone();
+        for part in &self.parts {
+            match part.role {
+                Role::Plant(vertex) => feeds[vertex] = true,
+                Role::Link(link) => open[link] &= part.normal() == 0,
+                Role::Vertex(_) if part.normal() > 0 => return false,
+                Role::Vertex(_) => {}
+            }
+        }
+        let (upstream, downstream) = (self.reach(&open, 0), self.reach(&open, 1));
+        (0..self.vertex_count()).all(|v| (upstream[v] || !feeds[v]) && (downstream[v] || self.demand[v] == 0))
+    }
+
+    /// The vertices that reach the first load (`way` 0), or that it reaches (1), over open links.
+    fn reach(&self, open: &[bool], way: usize) -> Vec<bool> {
+        let mut reached = vec![false; self.vertex_count()];
+        let mut stack = vec![self.judged[0]];
+        reached[self.judged[0]] = true;
+        while let Some(vertex) = stack.pop() {
+            for (next, arc) in self.arcs_into(vertex) {
+                if !reached[next] && open[arc / 2] && (arc % 2 == way || self.links[arc / 2].both_ways) {
+                    reached[next] = true;
+                    stack.push(next);
+                }
+            }
+        }
+        reached
+    }
+}
+
+/// Watts as MW.
+pub(super) fn megawatts(watts: i64) -> f64 {
+    Megawatts::from_watts(watts).get()
+}
+
+fn demands(study: &Study, peak: Option<Megawatts>) -> Result<Vec<i64>> {
+    let network = study.network();
+    let given = network.nodes().iter().map(|node| node.demand.filter(|_| node.in_service).map_or(0, Megawatts::watts));
+    let mut demand: Vec<i64> = given.collect();
+    demand.resize(study.graph().node_count(), 0);
+    let total = checked_total(demand.iter().copied(), "demands", study)?;
+    if total == 0 {
+        return Err(Diagnostic::new("no node has a demand, so there are no megawatts to put at risk")
+            .with_help("give each load point its peak in MW, as in Town [demand=40], or a demand column in the bus table")
+            .at(network.place.clone())
+            .into());
+    }
+    if let Some(peak) = peak {
+        // Rounding a running sum keeps the whole exact; taking it by name keeps file order out.
+        let mut nodes: Vec<NodeId> = network.node_ids().collect();
+        nodes.sort_by_key(|&node| &network[node].name);
+        let scaled = |watts: i64| (i128::from(watts) * i128::from(peak.watts()) / i128::from(total)) as i64;
+        let mut before = 0;
+        for node in nodes {
+            let after = before + demand[node.index()];
+            demand[node.index()] = scaled(after) - scaled(before);
+            before = after;
+        }
+    }
+    Ok(demand)
+}
+
+fn checked_total(watts: impl Iterator<Item = i64>, what: &str, study: &Study) -> Result<i64> {
+    let total = watts.fold(0, i64::saturating_add);
+    if total > MOST_WATTS {
+        return Err(Error::TooLarge(
+            Diagnostic::new(format!("the {what} sum to more than 100,000,000 MW"))
+                .with_help("check that they are in MW")
+                .at(study.network().place.clone()),
+        ));
+    }
+    Ok(total)
+}
+
+fn judged(study: &Study, demand: &[i64]) -> Result<Vec<usize>> {
+    let points = study.load_points().iter().map(|point| point.node.index());
+    let judged: Vec<usize> = points.filter(|&vertex| demand[vertex] > 0).collect();
+    if judged.is_empty() {
+        let node = &study.network()[study.load_points()[0].node];
+        return Err(Diagnostic::new(format!("load point {} has no demand, so it has no megawatts at risk", node.name))
+            .with_help("give it a demand in MW, or choose another --target")
+            .at(node.place.clone())
+            .into());
+    }
+    Ok(judged)
+}
+
+fn links(study: &Study, total_demand: i64) -> Vec<Link> {
+    let graph = study.graph();
+    let link = |edge: petgraph::graph::EdgeReference<'_, crate::model::Link>| Link {
+        ends: [edge.source().index(), edge.target().index()],
+        both_ways: edge.weight().both_ways,
+        rating: edge.weight().rating.map_or(total_demand, |rating| rating.watts().min(total_demand)),
+        // A winding's component is the star point that it leads to.
+        owner: edge.weight().component.or(graph[edge.target()].component).map_or(0, ComponentId::index),
+    };
+    graph.edge_references().map(link).collect()
+}
+
+fn parts(study: &Study, links: &[Link]) -> Result<Vec<Part>> {
+    if !study.has_plants() {
+        let has_units = study.sources().any(|source: NodeId| !study.network()[source].units.is_empty());
+        let diagnostic = if has_units {
+            Diagnostic::new("the generating units have no failure data")
+                .with_help("give them a forced outage rate with --unit-outage-rate 0.05 or --data FILE")
+        } else {
+            Diagnostic::new("no source has generating units, so the capacity that loads compete for is unknown")
+                .with_help("give each plant its units, as in Plant [units=\"2x40@0.03\"], or add a unit table")
+        };
+        return Err(diagnostic.at(study.network().place.clone()).into());
+    }
+    let mut parts: Vec<Part> =
+        study.component_ids().map(|id| Part { role: Role::Link(0), levels: levels(study, id), links: Vec::new() }).collect();
+    for (index, link) in links.iter().enumerate() {
+        parts[link.owner].role = Role::Link(index);
+        parts[link.owner].links.push(index);
+    }
+    for (index, vertex) in study.graph().node_weights().enumerate() {
+        if let Some(id) = vertex.component {
+            parts[id.index()].role = Role::Vertex(index);
+        }
+        if let Supply::Units(units) = &vertex.supply {
+            units.iter().for_each(|id| parts[id.index()].role = Role::Plant(index));
+        }
+    }
+    Ok(parts)
+}
+
+fn levels(study: &Study, id: ComponentId) -> Vec<Level> {
+    let level = |amount, probability| Level { amount, probability };
+    match study.unit(id) {
+        Some(unit) => unit.states().into_iter().map(|(left, probability)| level(left.watts(), probability)).collect(),
+        None => vec![level(1, study.availability(id).p()), level(0, study.availability(id).q())],
+    }
+}
+
+fn adjacency(vertices: usize, links: &[Link]) -> (Vec<(u32, u32)>, Vec<usize>) {
+    let both = links.iter().enumerate().flat_map(|(index, link)| {
+        let [from, to] = link.ends;
+        [(to, from, 2 * index), (from, to, 2 * index + 1)]
+    });
+    let mut arcs: Vec<(usize, usize, usize)> = both.filter(|(head, tail, _)| head != tail).collect();
+    arcs.sort_by_key(|&(head, _, arc)| (head, arc));
+    let starts = (0..=vertices).map(|vertex| arcs.partition_point(|&(head, ..)| head < vertex)).collect();
+    (arcs.into_iter().map(|(_, tail, arc)| (tail as u32, arc as u32)).collect(), starts)
+}

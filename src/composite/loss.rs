@@ -1,0 +1,139 @@
+//! What a shortfall costs, at the peak and over the load series.
+
+use std::{
+    array,
+    ops::{Add, AddAssign, Mul, Sub},
+};
+
+use super::grid::megawatts;
+use crate::model::LoadSeries;
+
+/// The four indices of one state, or their expectations. Its order is that of the constants.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Loss(pub [f64; 4]);
+
+/// Whether load is lost at the peak.
+pub(super) const PROBABILITY: usize = 0;
+/// The MW lost at the peak.
+pub(super) const POWER: usize = 1;
+/// The periods of the series in which load is lost.
+pub(super) const PERIODS: usize = 2;
+/// The MW lost, summed over the series.
+pub(super) const ENERGY: usize = 3;
+
+impl Loss {
+    pub const NONE: Self = Self([0.0; 4]);
+    /// Two figures closer than this share of their size differ only by rounding.
+    const ROUNDING: f64 = 2e-14;
+
+    pub fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
+        Self(array::from_fn(|index| f(self.0[index], other.0[index])))
+    }
+
+    /// From the loss of one MW of demand, that of `watts`.
+    pub fn of_demand(self, watts: i64) -> Self {
+        let ([probability, power, periods, energy], mw) = (self.0, megawatts(watts));
+        Self([probability, power * mw, periods, energy * mw])
+    }
+
+    /// The loss of two sets of loads in one state: the worse one's hours, and both their MW.
+    pub fn with(self, other: Self) -> Self {
+        let (worse, both) = (self.zip(other, f64::max).0, (self + other).0);
+        Self([worse[PROBABILITY], both[POWER], worse[PERIODS], both[ENERGY]])
+    }
+}
+
+impl Add for Loss {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+}
+
+impl AddAssign for Loss {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// Figures that differ only by rounding leave exactly 0, so that what cannot matter shows none.
+impl Sub for Loss {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, |a, b| if (a - b).abs() <= Self::ROUNDING * a.abs() { 0.0 } else { a - b })
+    }
+}
+
+impl Mul<f64> for Loss {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0.map(|figure| figure * factor))
+    }
+}
+
+/// The load through time as shares of its peak, which every load point follows.
+#[derive(Default)]
+pub(super) struct Shape {
+    /// The series' highest load, in watts: the one at which each load point takes its demand.
+    peak: i64,
+    /// Lowest first; empty with no series.
+    steps: Vec<Step>,
+}
+
+struct Step {
+    watts: i64,
+    /// The periods at this load or above.
+    periods: f64,
+    /// The load above this one, in watts, summed over the periods.
+    above: f64,
+}
+
+impl Shape {
+    pub fn new(series: &LoadSeries) -> Self {
+        let weight = |row: usize| series.weights.as_ref().map_or(1.0, |weights| weights[row]);
+        let rows = series.loads.iter().enumerate().map(|(row, load)| (load.watts(), weight(row)));
+        let mut rows: Vec<(i64, f64)> = rows.filter(|&(watts, periods)| watts > 0 && periods > 0.0).collect();
+        rows.sort_by_key(|&(watts, _)| std::cmp::Reverse(watts));
+        let mut steps: Vec<Step> = Vec::with_capacity(rows.len());
+        for (watts, periods) in rows {
+            steps.push(steps.last().map_or(Step { watts, periods, above: 0.0 }, |higher| Step {
+                watts,
+                periods: higher.periods + periods,
+                above: higher.above + higher.periods * (higher.watts - watts) as f64,
+            }));
+        }
+        steps.reverse();
+        Self { peak: series.loads.iter().map(|load| load.watts()).max().unwrap_or(0), steps }
+    }
+
+    pub fn is_peak_only(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// The loss of each MW of a peak `demand` that has `supply` to share. Whether a load exceeds
+    /// the supply is decided in whole numbers, so a tie is never a loss. O(log rows).
+    pub fn loss(&self, supply: i64, demand: i64) -> Loss {
+        if supply >= demand {
+            return Loss::NONE;
+        }
+        // The system load that the supply just covers, as a whole part and a remainder.
+        let product = i128::from(supply) * i128::from(self.peak);
+        let covered = (product / i128::from(demand)) as i64;
+        let (periods, energy) = self.steps.get(self.steps.partition_point(|step| step.watts <= covered)).map_or(
+            (0.0, 0.0),
+            |step| {
+                let beyond = (i128::from(step.watts) * i128::from(demand) - product) as f64 / demand as f64;
+                (step.periods, (step.above + step.periods * beyond) / self.peak as f64)
+            },
+        );
+        Loss([1.0, (demand - supply) as f64 / demand as f64, periods, energy])
+    }
+
+    /// The loss of all of `watts` of demand.
+    pub fn whole_loss(&self, watts: i64) -> Loss {
+        self.loss(0, 1).of_demand(watts)
+    }
+}

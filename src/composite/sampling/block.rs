@@ -1,0 +1,151 @@
+//! Draws a block of states, and records how each differs from the surrogate.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{
+    moments::Moments,
+    proposal::{Draw, Proposal},
+    surrogate::{Sparse, Surrogate},
+};
+use crate::{
+    composite::{
+        dispatch::Dispatch,
+        loss::Loss,
+        outcome::{Problem, system_loss},
+    },
+    solution::Settings,
+};
+
+/// About how many working components are taken out in each state to see what they are worth.
+const PROBES: usize = 72;
+
+/// What every block shares.
+pub(super) struct Sampler<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub proposal: Proposal,
+    pub surrogate: Surrogate<'a>,
+    pub normal: Dispatch<'a>,
+}
+
+pub(super) struct Sums {
+    pub draws: u64,
+    pub slots: Vec<Moments>,
+    /// By part, from `starts[part]`: one for each of its levels after the first.
+    effects: Vec<Moments>,
+    starts: Vec<usize>,
+}
+
+impl Sums {
+    pub fn new(problem: &Problem) -> Self {
+        let mut starts = vec![0];
+        for part in problem.grid.parts.iter().filter(|_| problem.detailed) {
+            starts.push(starts[starts.len() - 1] + part.levels.len() - 1);
+        }
+        let none = |count| vec![Moments::default(); count];
+        Self { draws: 0, slots: none(problem.slot_count()), effects: none(starts[starts.len() - 1]), starts }
+    }
+
+    /// Each part's, where detail is asked for.
+    pub fn effects(&self) -> impl Iterator<Item = &[Moments]> {
+        self.starts.windows(2).map(|ends| &self.effects[ends[0]..ends[1]])
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.draws += other.draws;
+        let mine = self.slots.iter_mut().chain(&mut self.effects);
+        mine.zip(other.slots.iter().chain(&other.effects)).for_each(|(sum, more)| sum.merge(more));
+    }
+}
+
+impl Sampler<'_> {
+    /// One working component in this many is examined in each state.
+    pub fn probe_period(&self) -> usize {
+        self.problem.grid.parts.len().div_ceil(PROBES)
+    }
+
+    /// Each block has its own stream of random numbers, so it does not matter which thread draws
+    /// it. At a limit it ends early, though the very first state is always drawn.
+    pub fn block(&self, index: u64, draws: u64) -> Sums {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.settings.seed);
+        rng.set_stream(index);
+        let mut dispatch = self.normal.clone();
+        let mut values = Sparse::new(self.problem.slot_count());
+        let mut sums = Sums::new(self.problem);
+        let first_turn = rng.random_range(0..self.probe_period());
+        while sums.draws < draws && (index + sums.draws == 0 || self.settings.control.check().is_ok()) {
+            let draw = self.proposal.draw(&mut rng);
+            let turn = (first_turn + sums.draws as usize) % self.probe_period();
+            let mark = dispatch.mark();
+            self.record(&mut dispatch, &draw, turn, &mut values, &mut sums);
+            dispatch.undo(mark);
+            sums.draws += 1;
+        }
+        sums
+    }
+
+    fn record(&self, dispatch: &mut Dispatch<'_>, draw: &Draw, turn: usize, values: &mut Sparse, sums: &mut Sums) {
+        for &(part, level) in &draw.failed {
+            dispatch.move_part(part, self.problem.grid.parts[part].normal(), level);
+        }
+        let examined = self.examined(draw, turn);
+        let mut spare = Vec::with_capacity(examined.len());
+        let outcome = self.problem.outcome(dispatch, |dispatch| {
+            if spare.is_empty() {
+                spare.extend(examined.iter().map(|&(part, level)| dispatch.can_spare(part, level)));
+            }
+        });
+        self.surrogate.predict(&draw.failed, values);
+        let weight = self.proposal.weight(draw);
+        for (slot, error) in values.drain_from(&outcome) {
+            sums.slots[slot].record(error * weight);
+        }
+
+        let (loss, rows_out) = (system_loss(&outcome), self.surrogate.rows_out(&draw.failed));
+        let cannot_improve = loss == Loss::NONE && self.problem.grid.is_monotone();
+        for (&(part, level), is_spare) in examined.iter().zip(spare) {
+            let mut loss_at = |other: usize| {
+                if other == level || other > level && is_spare || other < level && cannot_improve {
+                    return loss;
+                }
+                let mark = dispatch.mark();
+                dispatch.move_part(part, level, other);
+                let loss = self.problem.loss(dispatch);
+                dispatch.undo(mark);
+                loss
+            };
+            let at_best = loss_at(0);
+            for other in 1..self.problem.grid.parts[part].levels.len() {
+                let error = loss_at(other) - at_best - self.predicted_effect(part, level, other, rows_out);
+                if error != Loss::NONE {
+                    let weight = self.proposal.weight_without(draw, part, level, 1.0 / self.probe_period() as f64);
+                    sums.effects[sums.starts[part] + other - 1].record(error * weight);
+                }
+            }
+        }
+    }
+
+    /// The parts whose effect is found in this state, with their levels: all that have failed,
+    /// since putting one back is cheap, and the working ones whose turn it is.
+    fn examined(&self, draw: &Draw, turn: usize) -> Vec<(usize, usize)> {
+        if !self.problem.detailed {
+            return Vec::new();
+        }
+        let parts = &self.problem.grid.parts;
+        let works = |part: &usize| draw.failed.binary_search_by_key(part, |&(failed, _)| failed).is_err();
+        let probed = (turn..parts.len()).step_by(self.probe_period()).filter(works);
+        probed.map(|part| (part, parts[part].normal())).chain(draw.failed.iter().copied()).collect()
+    }
+
+    /// Of a part at level `other` in place of its first, in a state that has it at `level`.
+    fn predicted_effect(&self, part: usize, level: usize, other: usize, rows_out: usize) -> Loss {
+        if !self.problem.grid.parts[part].is_unit() {
+            return self.surrogate.effect(part);
+        }
+        let copper = self.surrogate.copper;
+        let rest = rows_out - copper.rows_out(part, level);
+        let loss = |rows: usize| copper.loss(rows).of_demand(self.problem.grid.judged_demand);
+        loss(rest + copper.rows_out(part, other)) - loss(rest)
+    }
+}
