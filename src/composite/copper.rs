@@ -106,8 +106,8 @@ impl Copper {
             return;
         }
         for (slot, figures) in expectation.slots.iter_mut().enumerate() {
-            let each = if Self::bears_on(problem, slot) { self.mean } else { Loss::NONE };
-            *figures = exact(each, problem.slot_demand(slot));
+            let bears = Self::bears_on(problem, slot);
+            *figures = if bears { exact(self.mean, problem.slot_demand(slot)) } else { exact(Loss::NONE, 0) };
         }
         for (figures, effects) in expectation.effects.iter_mut().zip(&self.effects).filter(|(_, e)| !e.is_empty()) {
             *figures = effects.iter().map(|&effect| exact(effect, judged)).collect();

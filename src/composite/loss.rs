@@ -93,8 +93,7 @@ struct Step {
 
 impl Shape {
     pub fn new(series: &LoadSeries) -> Self {
-        let weight = |row: usize| series.weights.as_ref().map_or(1.0, |weights| weights[row]);
-        let rows = series.loads.iter().enumerate().map(|(row, load)| (load.watts(), weight(row)));
+        let rows = series.rows().map(|(load, periods)| (load.watts(), periods));
         let mut rows: Vec<(i64, f64)> = rows.filter(|&(watts, periods)| watts > 0 && periods > 0.0).collect();
         rows.sort_by_key(|&(watts, _)| std::cmp::Reverse(watts));
         let mut steps: Vec<Step> = Vec::with_capacity(rows.len());
@@ -106,7 +105,7 @@ impl Shape {
             }));
         }
         steps.reverse();
-        Self { peak: series.loads.iter().map(|load| load.watts()).max().unwrap_or(0), steps }
+        Self { peak: series.peak().watts(), steps }
     }
 
     pub fn is_peak_only(&self) -> bool {
@@ -135,5 +134,11 @@ impl Shape {
     /// The loss of all of `watts` of demand.
     pub fn whole_loss(&self, watts: i64) -> Loss {
         self.loss(0, 1).of_demand(watts)
+    }
+
+    /// The loss of `watts` in every period, which is the most that so much capacity can be worth.
+    pub fn steady_loss(&self, watts: i64) -> Loss {
+        let periods = self.loss(0, 1).0[PERIODS];
+        Loss([1.0, 1.0, periods, periods]).of_demand(watts)
     }
 }

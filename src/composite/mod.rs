@@ -78,9 +78,7 @@ impl Default for Options {
 /// why it [stopped](Composite::stopped). It is an error if there is no demand or no unit.
 pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
     let problem = pose(study, options, true)?;
-    let periods = options.loads.as_ref().map(|series| {
-        (series.weights.as_ref().map_or(series.loads.len() as f64, |weights| weights.iter().sum()), series.period)
-    });
+    let periods = options.loads.as_ref().map(|series| (series.periods(), series.period));
     let mut composite = Composite::new(study, &problem, &solve(&problem, options, settings), periods);
     composite.warnings = warnings::all(study, &problem.grid, options);
     Ok(composite)

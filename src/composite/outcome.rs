@@ -2,7 +2,7 @@
 
 use super::{
     dispatch::{Dispatch, Layer, Shortfall},
-    grid::{Grid, megawatts},
+    grid::Grid,
     loss::{Loss, Shape},
 };
 use crate::{control::Stop, estimate::Estimate};
@@ -70,47 +70,36 @@ impl Problem {
         self.load_slot(self.grid.judged.len()) + part
     }
 
-    /// The watts of demand that a slot is about.
+    /// The watts of demand that a slot is about. It must not be a rating's.
     pub fn slot_demand(&self, slot: usize) -> i64 {
-        match slot.checked_sub(self.rating_slot(0)) {
-            Some(part) if self.has_rating(part) => RATING_STEP,
-            Some(_) => 0,
-            None if slot < FIRST_LOAD => self.grid.judged_demand,
-            None => self.grid.demand[self.grid.judged[slot - FIRST_LOAD]],
-        }
-    }
-
-    fn has_rating(&self, part: usize) -> bool {
-        self.grid.parts[part].links.iter().any(|&link| self.grid.is_rated(link))
+        slot.checked_sub(FIRST_LOAD).map_or(self.grid.judged_demand, |index| self.grid.demand[self.grid.judged[index]])
     }
 
     /// The least and the most that a slot can hold in any state.
     pub fn range(&self, slot: usize) -> (Loss, Loss) {
-        let is_impossible = match slot {
-            GENERATION => self.grid.has_unlimited_source(),
-            RATINGS => !(0..self.grid.links.len()).any(|link| self.grid.is_rated(link)),
-            _ => self.slot_demand(slot) == 0,
+        let is_rated = |&link: &usize| self.grid.is_rated(link);
+        let part = slot.checked_sub(self.rating_slot(0)).map(|part| &self.grid.parts[part]);
+        let most = match (slot, part) {
+            (_, Some(part)) if part.links.iter().any(is_rated) => self.shape.steady_loss(RATING_STEP),
+            (_, Some(_)) => Loss::NONE,
+            (GENERATION, _) if self.grid.has_unlimited_source() => Loss::NONE,
+            (RATINGS, _) if !(0..self.grid.links.len()).any(|link| is_rated(&link)) => Loss::NONE,
+            _ => self.shape.whole_loss(self.slot_demand(slot)),
         };
-        let most = if is_impossible { Loss::NONE } else { self.shape.whole_loss(self.slot_demand(slot)) };
-        let is_difference = slot == ISLANDING || slot == RATINGS || slot >= self.rating_slot(0);
-        (if is_difference && !self.grid.is_monotone() { most * -1.0 } else { Loss::NONE }, most)
+        let is_difference = slot == ISLANDING || slot == RATINGS || part.is_some();
+        (if is_difference && !self.grid.is_monotone() { Loss::NONE - most } else { Loss::NONE }, most)
     }
 
     /// The least and the most that a part's failure can add to the system's loss.
     pub fn effect_range(&self, part: usize) -> (Loss, Loss) {
-        let (part, mut most) = (&self.grid.parts[part], self.range(SYSTEM).1);
-        if !self.grid.is_monotone() {
-            return (most * -1.0, most);
-        }
+        let (part, most) = (&self.grid.parts[part], self.range(SYSTEM).1);
         let watts = match part.links[..] {
+            _ if !self.grid.is_monotone() => return (Loss::NONE - most, most),
             _ if part.is_unit() => part.levels[0].amount,
             [link, ..] => self.grid.links[link].rating,
             [] => self.grid.total_demand,
         };
-        let mw = megawatts(watts);
-        let periods = most.0[super::loss::PERIODS];
-        most = most.zip(Loss([1.0, mw, periods, mw * periods]), f64::min);
-        (Loss::NONE, most)
+        (Loss::NONE, most.zip(self.shape.steady_loss(watts), f64::min))
     }
 
     /// The loss of each MW of demand, were all units and loads on one bus.

@@ -59,7 +59,7 @@ fn without_demand(study: &Study, grid: &Grid) -> Option<Diagnostic> {
 }
 
 fn other_peak(grid: &Grid, options: &Options) -> Option<Diagnostic> {
-    let peak = options.loads.as_ref().filter(|_| options.peak.is_none())?.loads.iter().max()?.get();
+    let peak = options.loads.as_ref().filter(|_| options.peak.is_none())?.peak().get();
     let demand = megawatts(grid.total_demand);
     ((peak - demand).abs() > PEAK_MISMATCH * demand).then(|| {
         Diagnostic::new(format!(

@@ -16,7 +16,7 @@ use crate::{
 
 /// Megawatts at risk, with generation, competing loads and branch ratings together
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  gridrel composite networks/rbts.dot --load-file networks/rbts-load.csv")]
+#[command(after_help = "Example:\n  gridrel composite networks/rbts.dot --outage 1")]
 #[command(mut_arg("target", |arg| arg.help("Judge only this load's part of each shortfall; the others still compete")))]
 #[command(mut_arg("max_events", |arg| arg.help("With --method dotson, settle at most this many boxes of states")))]
 pub struct Args {

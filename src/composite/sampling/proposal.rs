@@ -4,7 +4,7 @@ use std::array;
 
 use rand::{Rng, RngExt};
 
-use crate::composite::grid::{Grid, Part};
+use crate::composite::grid::{Grid, Level, Part};
 
 /// One distribution of the mixture. Components fail independently within it.
 struct Member {
@@ -129,7 +129,7 @@ fn pick(probabilities: impl Iterator<Item = f64>, mut luck: f64) -> usize {
 impl Member {
     /// By part and level. What cannot happen in life is never drawn.
     fn probabilities(&self, grid: &Grid) -> Vec<Vec<f64>> {
-        let can_fail = |units: bool| grid.parts.iter().filter(|p| p.is_unit() == units && p.failure_probability() > 0.0);
+        let can_fail = |units: bool| grid.parts.iter().filter(move |p| p.is_unit() == units && p.failure_probability() > 0.0);
         let to_network = self.network_failures / can_fail(false).count() as f64;
         let to_unit = self.unit_failures / can_fail(true).count() as f64;
         let steepness = steepness(grid, self.tilt);
@@ -156,7 +156,7 @@ fn with_failures(mut levels: Vec<f64>, normal: usize, added: f64) -> Vec<f64> {
 fn tilted(unit: &Part, steepness: f64) -> impl Iterator<Item = f64> {
     /// Keeps the factor finite, and so every possible level possible.
     const STEEPEST: f64 = 30.0;
-    let raised = move |level: &crate::composite::grid::Level| {
+    let raised = move |level: &Level| {
         level.probability * (steepness * (unit.levels[0].amount - level.amount) as f64).min(STEEPEST).exp()
     };
     let total: f64 = if steepness > 0.0 { unit.levels.iter().map(raised).sum() } else { 1.0 };

@@ -22,8 +22,7 @@ fn mw(megawatts: i64) -> Megawatts {
 }
 
 fn hourly() -> Options {
-    let mut loads = LoadSeries::new(Period::Hour, HOURS.map(mw)).unwrap();
-    loads.weights = None;
+    let loads = LoadSeries::new(Period::Hour, HOURS.map(mw)).unwrap();
     Options { loads: Some(loads), ..Options::default() }
 }
 
@@ -131,7 +130,7 @@ fn coverage(studies: impl Iterator<Item = Study>) -> [f64; 2] {
             }
         }
     }
-    counts.map(|[covered, all]| covered / all)
+    dbg!(counts).map(|[covered, all]| dbg!(covered / all))
 }
 
 #[test]
