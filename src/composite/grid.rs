@@ -188,7 +188,9 @@ fn demands(study: &Study, peak: Option<Megawatts>) -> Result<Vec<i64>> {
     let total = checked_total(demand.iter().copied(), "demands", study)?;
     if total == 0 {
         return Err(Diagnostic::new("no node has a demand, so there are no megawatts to put at risk")
-            .with_help("give each load point its peak in MW, as in Town [demand=40], or a demand column in the bus table")
+            .with_help(
+                "give each load point its peak in MW, as in Town [demand=40], or a demand column in the bus table",
+            )
             .at(network.place.clone())
             .into());
     }
@@ -256,8 +258,10 @@ fn parts(study: &Study, links: &[Link]) -> Result<Vec<Part>> {
         };
         return Err(diagnostic.at(study.network().place.clone()).into());
     }
-    let mut parts: Vec<Part> =
-        study.component_ids().map(|id| Part { role: Role::Link(0), levels: levels(study, id), links: Vec::new() }).collect();
+    let mut parts: Vec<Part> = study
+        .component_ids()
+        .map(|id| Part { role: Role::Link(0), levels: levels(study, id), links: Vec::new() })
+        .collect();
     for (index, link) in links.iter().enumerate() {
         parts[link.owner].role = Role::Link(index);
         parts[link.owner].links.push(index);

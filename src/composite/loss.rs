@@ -121,13 +121,11 @@ impl Shape {
         // The system load that the supply just covers, as a whole part and a remainder.
         let product = i128::from(supply) * i128::from(self.peak);
         let covered = (product / i128::from(demand)) as i64;
-        let (periods, energy) = self.steps.get(self.steps.partition_point(|step| step.watts <= covered)).map_or(
-            (0.0, 0.0),
-            |step| {
+        let (periods, energy) =
+            self.steps.get(self.steps.partition_point(|step| step.watts <= covered)).map_or((0.0, 0.0), |step| {
                 let beyond = (i128::from(step.watts) * i128::from(demand) - product) as f64 / demand as f64;
                 (step.periods, (step.above + step.periods * beyond) / self.peak as f64)
-            },
-        );
+            });
         Loss([1.0, (demand - supply) as f64 / demand as f64, periods, energy])
     }
 

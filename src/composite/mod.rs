@@ -109,9 +109,12 @@ pub(crate) fn shed_at_peak(study: &Study, options: &Options, outages: &[Vec<Comp
 
 fn pose(study: &Study, options: &Options, detailed: bool) -> Result<Problem> {
     if !(options.relative_error > 0.0 && options.relative_error <= 1.0) {
-        return Err(Diagnostic::new(format!("the relative error is {}, but must be above 0 and at most 1", options.relative_error))
-            .with_help("for 1%, write 0.01")
-            .into());
+        return Err(Diagnostic::new(format!(
+            "the relative error is {}, but must be above 0 and at most 1",
+            options.relative_error
+        ))
+        .with_help("for 1%, write 0.01")
+        .into());
     }
     let shape = options.loads.as_ref().map(Shape::new).unwrap_or_default();
     Ok(Problem { grid: Grid::new(study, options.peak)?, shape, detailed })

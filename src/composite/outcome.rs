@@ -156,10 +156,14 @@ impl Problem {
     fn total(&self, layers: &[Layer]) -> Loss {
         let judged = |layer: &Layer| match self.grid.is_monotone() {
             true => layer.demand,
-            false => layer.vertices.iter().filter_map(|&v| self.grid.judged_index[v].and(Some(self.grid.demand[v]))).sum(),
+            false => {
+                layer.vertices.iter().filter_map(|&v| self.grid.judged_index[v].and(Some(self.grid.demand[v]))).sum()
+            }
         };
         let judged = layers.iter().map(|layer| (layer, judged(layer))).filter(|&(_, watts)| watts > 0);
-        judged.fold(Loss::NONE, |sum, (layer, watts)| sum.with(self.shape.loss(layer.supply, layer.demand).of_demand(watts)))
+        judged.fold(Loss::NONE, |sum, (layer, watts)| {
+            sum.with(self.shape.loss(layer.supply, layer.demand).of_demand(watts))
+        })
     }
 
     /// The loss with no ratings, or `None` where none binds. Only those that bind need lifting.

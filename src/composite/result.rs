@@ -244,7 +244,12 @@ impl Composite {
         let load_point = |(index, &vertex): (usize, &usize)| {
             let node = &study.network()[NodeId::new(vertex)];
             let demand_mw = Megawatts::from_watts(grid.demand[vertex]);
-            LoadPointRisk { id: node.name.clone(), label: node.label.clone(), demand_mw, risk: risk(problem.load_slot(index)) }
+            LoadPointRisk {
+                id: node.name.clone(),
+                label: node.label.clone(),
+                demand_mw,
+                risk: risk(problem.load_slot(index)),
+            }
         };
         let mut load_points: Vec<LoadPointRisk> = grid.judged.iter().enumerate().map(load_point).collect();
         load_points.sort_by_key(|point| descending(point.risk.edns_mw));

@@ -39,7 +39,9 @@ fn bottleneck(study: &Study, grid: &Grid) -> Option<Diagnostic> {
         format!("{} ({} MW)", study.component(ComponentId::new(link.owner)).id, megawatts(link.rating))
     });
     let (why, help) = match (shortfall.binding.len(), listed(branches, MOST_NAMES)) {
-        (0, _) if short.supply == 0 => ("no unit can reach there".to_owned(), "check the branches and their directions"),
+        (0, _) if short.supply == 0 => {
+            ("no unit can reach there".to_owned(), "check the branches and their directions")
+        }
         (0, _) => (format!("the units that reach there have {supply} MW"), "check the units and the demands"),
         (1, branch) => (format!("the bottleneck is branch {branch}"), "check its rating and the demands"),
         (_, branches) => (format!("the bottleneck is branches {branches}"), "check their ratings and the demands"),
@@ -47,14 +49,18 @@ fn bottleneck(study: &Study, grid: &Grid) -> Option<Diagnostic> {
     let has_outages = grid.parts.iter().any(|part| part.normal() > 0);
     let everything = if has_outages { "everything else" } else { "everything" };
     let shed = megawatts(short.demand - short.supply);
-    Some(Diagnostic::new(format!("{shed} MW is shed at the peak with {everything} working: {who}, and {why}")).with_help(help))
+    Some(
+        Diagnostic::new(format!("{shed} MW is shed at the peak with {everything} working: {who}, and {why}"))
+            .with_help(help),
+    )
 }
 
 fn without_demand(study: &Study, grid: &Grid) -> Option<Diagnostic> {
     let idle = study.load_points().iter().filter(|point| grid.demand[point.node.index()] == 0);
     let names = listed(idle.map(|point| &study.network()[point.node].name), MOST_NAMES);
     (!names.is_empty()).then(|| {
-        Diagnostic::new(format!("load points with no demand are left out: {names}")).with_help("give each its peak in MW")
+        Diagnostic::new(format!("load points with no demand are left out: {names}"))
+            .with_help("give each its peak in MW")
     })
 }
 

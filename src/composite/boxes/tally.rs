@@ -84,7 +84,10 @@ fn part_effects(problem: &Problem, variable: &Variable, influence: &[Value], gap
         gap.zip(Loss::NONE, f64::max)
     };
     let effect = |lowered: &Vec<(usize, f64)>| {
-        let rises = lowered.iter().zip(&given[0]).map(|(&(low, p), &(high, _))| (influence[low].least - influence[high].least) * p);
+        let rises = lowered
+            .iter()
+            .zip(&given[0])
+            .map(|(&(low, p), &(high, _))| (influence[low].least - influence[high].least) * p);
         let rise = rises.fold(Loss::NONE, |sum, rise| sum + rise);
         bounds(rise - gap_given(&given[0]), rise + gap_given(lowered), problem.effect_range(part))
     };

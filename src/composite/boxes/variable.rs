@@ -45,7 +45,8 @@ impl Variable {
         let others = self.parts.iter().filter(|&&other| other != part);
         let others = others.fold(NOTHING.to_vec(), |table, &other| convolve(&table, &grid.parts[other]));
         let position = |amount: i64| self.levels.partition_point(|level| level.amount > amount);
-        let with = |own: &Level| others.iter().map(|rest| (position(own.amount + rest.amount), rest.probability)).collect();
+        let with =
+            |own: &Level| others.iter().map(|rest| (position(own.amount + rest.amount), rest.probability)).collect();
         grid.parts[part].levels.iter().map(with).collect()
     }
 }

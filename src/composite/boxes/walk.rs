@@ -160,9 +160,18 @@ impl Walk<'_> {
             let whole = parts[0] + parts[1];
             let shares = if whole > 0.0 { parts.map(|part| part / whole) } else { [0.5; 2] };
             let [kept, lost] = parts.map(|part| {
-                before.narrowed(index, whole, part).filter(|reach| self.pass.problem.detailed || reach.impossible.is_none())
+                before
+                    .narrowed(index, whole, part)
+                    .filter(|reach| self.pass.problem.detailed || reach.impossible.is_none())
             });
-            splits.push(Split { variable: index, enough, lacking, shares, others: before.without(index, whole), reach: lost });
+            splits.push(Split {
+                variable: index,
+                enough,
+                lacking,
+                shares,
+                others: before.without(index, whole),
+                reach: lost,
+            });
             reach = kept;
         }
         (splits, reach)
@@ -173,7 +182,8 @@ impl Walk<'_> {
     fn lowest_levels(&self, needs: &[i64]) -> Vec<usize> {
         let Pass { problem, variables, .. } = *self.pass;
         let has_causes = problem.detailed && !problem.grid.has_unlimited_source();
-        let mut surplus = if has_causes { (self.dispatch.generation() - problem.grid.total_demand).max(0) } else { i64::MAX };
+        let mut surplus =
+            if has_causes { (self.dispatch.generation() - problem.grid.total_demand).max(0) } else { i64::MAX };
         let (mut role, mut spare) = (None, 0);
         let mut lowest = Vec::with_capacity(variables.len());
         for ((variable, range), need) in variables.iter().zip(&self.ranges).zip(needs) {

@@ -129,7 +129,8 @@ fn pick(probabilities: impl Iterator<Item = f64>, mut luck: f64) -> usize {
 impl Member {
     /// By part and level. What cannot happen in life is never drawn.
     fn probabilities(&self, grid: &Grid) -> Vec<Vec<f64>> {
-        let can_fail = |units: bool| grid.parts.iter().filter(move |p| p.is_unit() == units && p.failure_probability() > 0.0);
+        let can_fail =
+            |units: bool| grid.parts.iter().filter(move |p| p.is_unit() == units && p.failure_probability() > 0.0);
         let to_network = self.network_failures / can_fail(false).count() as f64;
         let to_unit = self.unit_failures / can_fail(true).count() as f64;
         let steepness = steepness(grid, self.tilt);

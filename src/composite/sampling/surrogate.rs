@@ -71,7 +71,11 @@ impl<'a> Surrogate<'a> {
         let mut surrogate = Self {
             problem,
             copper,
-            plate_slots: slots.clone().filter(|&s| Copper::bears_on(problem, s)).map(|s| (s, problem.slot_demand(s))).collect(),
+            plate_slots: slots
+                .clone()
+                .filter(|&s| Copper::bears_on(problem, s))
+                .map(|s| (s, problem.slot_demand(s)))
+                .collect(),
             ceilings: slots.map(|slot| problem.range(slot).1).collect(),
             normal_rows_out: parts.iter().enumerate().map(|(index, part)| copper.rows_out(index, part.normal())).sum(),
             normal: Vec::new(),

@@ -108,7 +108,8 @@ impl Model<'_> {
     /// By node, whether it works or not.
     fn supply(&self, amounts: &[i64]) -> Vec<i64> {
         let nodes = self.study.network().nodes();
-        let mut supply: Vec<i64> = nodes.iter().map(|n| if n.source && n.units.is_empty() { PLENTY } else { 0 }).collect();
+        let mut supply: Vec<i64> =
+            nodes.iter().map(|n| if n.source && n.units.is_empty() { PLENTY } else { 0 }).collect();
         for (component, amount) in self.study.components().iter().zip(amounts) {
             if let Origin::Unit(node, _) = component.origin {
                 supply[node.index()] += amount;
@@ -137,12 +138,15 @@ impl Model<'_> {
             let own: i64 = members(set).filter(|&node| alive[node]).map(|node| supply[node]).sum();
             own + lines.iter().map(|line| entering(line, set)).sum::<i64>()
         };
-        let cuts: Vec<(i64, i64)> = (0..1 << count).map(|set| (inflow(set), members(set).map(|n| self.demand[n]).sum())).collect();
+        let cuts: Vec<(i64, i64)> =
+            (0..1 << count).map(|set| (inflow(set), members(set).map(|n| self.demand[n]).sum())).collect();
         let (mut shares, mut settled) = (vec![(1, 1); count], 0);
         loop {
             let wider = (0..1_usize << count).filter(|&set| set & settled == settled && cuts[set].1 > cuts[settled].1);
             let gains = wider.map(|set| (set, (cuts[set].0 - cuts[settled].0, cuts[set].1 - cuts[settled].1)));
-            let Some((set, share)) = gains.min_by(|(_, a), (_, b)| (a.0 * b.1).cmp(&(b.0 * a.1))) else { return shares };
+            let Some((set, share)) = gains.min_by(|(_, a), (_, b)| (a.0 * b.1).cmp(&(b.0 * a.1))) else {
+                return shares;
+            };
             members(set & !settled).for_each(|node| shares[node] = share);
             settled = set;
         }
@@ -158,7 +162,8 @@ impl Model<'_> {
             let mw: f64 = nodes.iter().map(short).sum();
             (f64::from(mw > 0.0), mw)
         };
-        let (lole, eens) = self.hours.iter().map(|&load| at(load)).fold((0.0, 0.0), |sum, x| (sum.0 + x.0, sum.1 + x.1));
+        let (lole, eens) =
+            self.hours.iter().map(|&load| at(load)).fold((0.0, 0.0), |sum, x| (sum.0 + x.0, sum.1 + x.1));
         [at(peak).0, at(peak).1, lole, eens]
     }
 }

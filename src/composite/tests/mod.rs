@@ -63,16 +63,24 @@ fn figures(study: &Study, result: &Composite, truth: &Truth) -> Vec<(String, Est
     };
     risk("system".into(), result.system, truth.system);
     let Causes { generation, islanding, ratings } = result.causes;
-    [generation, islanding, ratings].into_iter().enumerate().for_each(|(at, r)| risk(format!("cause {at}"), r, truth.causes[at]));
+    [generation, islanding, ratings]
+        .into_iter()
+        .enumerate()
+        .for_each(|(at, r)| risk(format!("cause {at}"), r, truth.causes[at]));
     for point in &result.load_points {
-        risk(format!("load {}", point.id), point.risk, truth.nodes[study.network().node_named(&point.id).unwrap().index()]);
+        risk(
+            format!("load {}", point.id),
+            point.risk,
+            truth.nodes[study.network().node_named(&point.id).unwrap().index()],
+        );
     }
     for c in &result.components {
         risk(format!("without {} {}", c.kind, c.id), c.while_out, truth.failed[c.component.index()]);
     }
     let (energy, hours) = if result.system.eens_mwh.is_some() { (3, 1.0) } else { (1, 8760.0) };
     for c in &result.components {
-        let [failed, perfect, worth] = [&truth.failed, &truth.perfect, &truth.rating_worth].map(|t| t[c.component.index()]);
+        let [failed, perfect, worth] =
+            [&truth.failed, &truth.perfect, &truth.rating_worth].map(|t| t[c.component.index()]);
         let own = [
             ("birnbaum", Some(c.birnbaum), failed[0] - perfect[0]),
             ("birnbaum_mw", Some(c.birnbaum_mw), failed[1] - perfect[1]),
@@ -81,7 +89,9 @@ fn figures(study: &Study, result: &Composite, truth: &Truth) -> Vec<(String, Est
             ("worth_mw", c.rating_worth_mw, worth[1]),
             ("worth_mwh", c.rating_worth_mwh.map(|mwh| mwh.scaled(1.0 / hours)), worth[energy]),
         ];
-        figures.extend(own.into_iter().filter_map(|(name, x, truth)| Some((format!("{name} {} {}", c.kind, c.id), x?, truth))));
+        figures.extend(
+            own.into_iter().filter_map(|(name, x, truth)| Some((format!("{name} {} {}", c.kind, c.id), x?, truth))),
+        );
     }
     figures
 }
@@ -118,7 +128,8 @@ fn coverage(studies: impl Iterator<Item = Study>) -> [f64; 2] {
     for study in studies {
         let truth = truth(&study, &HOURS);
         for seed in 0..4 {
-            let result = assess(&study, &hourly(), &Settings { seed, samples: Some(600), ..by(Method::MonteCarlo) }).unwrap();
+            let result =
+                assess(&study, &hourly(), &Settings { seed, samples: Some(600), ..by(Method::MonteCarlo) }).unwrap();
             for (name, estimate, truth) in figures(&study, &result, &truth) {
                 assert!(!estimate.is_exact() || holds(estimate, truth), "{name}: {estimate:?} is not {truth}");
                 // A figure that the surrogate has right would flatter the count.
@@ -130,7 +141,7 @@ fn coverage(studies: impl Iterator<Item = Study>) -> [f64; 2] {
             }
         }
     }
-    dbg!(counts).map(|[covered, all]| dbg!(covered / all))
+    counts.map(|[covered, all]| covered / all)
 }
 
 #[test]
@@ -162,12 +173,23 @@ fn the_order_of_the_file_does_not_change_who_is_shed() {
         }
         for branch in branches {
             let moved = |node: NodeId| shuffled.node_named(&network[node].name).unwrap();
-            shuffled.insert(Branch { from: moved(branch.from), to: moved(branch.to), third: branch.third.map(moved), ..branch }).unwrap();
+            shuffled
+                .insert(Branch {
+                    from: moved(branch.from),
+                    to: moved(branch.to),
+                    third: branch.third.map(moved),
+                    ..branch
+                })
+                .unwrap();
         }
-        let [first, second] = [network, shuffled].map(|n| assess(&Study::new(n).unwrap(), &hourly(), &by(Method::Exact)).unwrap());
+        let [first, second] =
+            [network, shuffled].map(|n| assess(&Study::new(n).unwrap(), &hourly(), &by(Method::Exact)).unwrap());
         for point in &first.load_points {
             let other = second.load_points.iter().find(|other| other.id == point.id).unwrap().risk;
-            assert!(holds(point.risk.lolp, other.lolp.value()) && holds(point.risk.energy_mwh(), other.energy_mwh().value()));
+            assert!(
+                holds(point.risk.lolp, other.lolp.value())
+                    && holds(point.risk.energy_mwh(), other.energy_mwh().value())
+            );
         }
     }
 }
@@ -197,7 +219,9 @@ fn a_large_state_is_shared_as_a_small_one_would_be() {
         line.rating(mw(if town == 51 { 100 } else { 0 }));
     }
     let settings = Settings { samples: Some(2), ..by(Method::MonteCarlo) };
-    let result = assess(&Study::new(network).unwrap(), &Options { peak: Some(mw(2000)), ..Options::default() }, &settings).unwrap();
+    let result =
+        assess(&Study::new(network).unwrap(), &Options { peak: Some(mw(2000)), ..Options::default() }, &settings)
+            .unwrap();
     for point in &result.load_points {
         let served = if point.id.parse::<u32>().unwrap() > 50 { 100.0 / 50.0 } else { 500.0 / 50.0 };
         approx::assert_relative_eq!(point.risk.edns_mw.value(), 20.0 - served, max_relative = 1e-12);
@@ -207,7 +231,10 @@ fn a_large_state_is_shared_as_a_small_one_would_be() {
 #[test]
 fn results_do_not_depend_on_the_thread_count() {
     let study = ring(30, "0.99".parse().unwrap(), 25);
-    for settings in [Settings { samples: Some(700), ..by(Method::MonteCarlo) }, Settings { max_events: Some(3000), ..by(Method::Dotson) }] {
+    for settings in [
+        Settings { samples: Some(700), ..by(Method::MonteCarlo) },
+        Settings { max_events: Some(3000), ..by(Method::Dotson) },
+    ] {
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             format!("{:?}", pool.install(|| assess(&study, &hourly(), &settings).unwrap()))
@@ -219,7 +246,9 @@ fn results_do_not_depend_on_the_thread_count() {
 #[test]
 fn sampling_stops_at_the_relative_error_asked_for() {
     let study = ring(30, "0.99".parse().unwrap(), 25);
-    let run = |relative_error| system_risk(&study, &Options { relative_error, ..Options::default() }, &by(Method::Auto)).unwrap();
+    let run = |relative_error| {
+        system_risk(&study, &Options { relative_error, ..Options::default() }, &by(Method::Auto)).unwrap()
+    };
     let [(coarse, _), (fine, stop)] = [0.2, 0.02].map(run);
     assert_eq!((fine.edns_mw.certainty(), stop), (Certainty::Sampled, None));
     assert!(fine.edns_mw.upper() <= 1.02 * fine.edns_mw.value() && fine.edns_mw.gap() < coarse.edns_mw.gap());

@@ -40,7 +40,11 @@ pub(crate) fn headline(result: &Composite) -> String {
     if let (Some((periods, period)), Some(lole)) = (result.periods, lole_hours.or(lole_days)) {
         let (rows, unit) = if period == Period::Hour { ("hours", "h") } else { ("daily peaks", "days") };
         let energy = eens_mwh.map(|mwh| format!(" and {} MWh goes unserved (EENS)", figure(mwh))).unwrap_or_default();
-        text += &format!(" Over {} {rows}, it is shed for {} {unit} (LOLE){energy}.", grouped(periods.round()), figure(lole));
+        text += &format!(
+            " Over {} {rows}, it is shed for {} {unit} (LOLE){energy}.",
+            grouped(periods.round()),
+            figure(lole)
+        );
     }
     text
 }
@@ -78,7 +82,10 @@ pub(super) fn write(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result
         Some(_) => "MWh are over the load file.",
         None => "MWh are for a whole year at the peak; --load-file with hourly loads gives a real year's.",
     };
-    paragraph(out, &format!("\"Saved\" is by making the component perfect, and \"+1 MW\" by raising its rating. {basis}"))
+    paragraph(
+        out,
+        &format!("\"Saved\" is by making the component perfect, and \"+1 MW\" by raising its rating. {basis}"),
+    )
 }
 
 fn causes(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -101,7 +108,8 @@ fn load_points(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> 
     writeln!(out, "\nLoad points, with each shortfall shared in proportion to demand as far as the network allows")?;
     let columns = [&[Name("id"), Prose("label"), Number("peak MW")], &RISK_COLUMNS[..]].concat();
     let cells = points.iter().take(rows).map(|point| {
-        let names = [point.id.clone(), point.label.clone().unwrap_or_default(), number::plain(point.demand_mw.get(), DIGITS)];
+        let names =
+            [point.id.clone(), point.label.clone().unwrap_or_default(), number::plain(point.demand_mw.get(), DIGITS)];
         names.into_iter().chain(risk_cells(point.risk)).collect()
     });
     table(out, &columns, cells)?;
@@ -111,7 +119,11 @@ fn load_points(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> 
 fn components(view: &CompositeView<'_>, out: &mut dyn Write, title: &str, all: &[&ComponentRisk]) -> io::Result<()> {
     let Some(first) = all.first() else { return Ok(()) };
     let (ranking, rows) = (view.result.ranking, view.top.unwrap_or(ROWS));
-    writeln!(out, "\n{title}, by {}", if first.measure(ranking).is_some() { ranking.to_string() } else { "∂EDNS/∂q".into() })?;
+    writeln!(
+        out,
+        "\n{title}, by {}",
+        if first.measure(ranking).is_some() { ranking.to_string() } else { "∂EDNS/∂q".into() }
+    )?;
     let columns = [
         Name("id"),
         Prose("where"),
@@ -124,7 +136,11 @@ fn components(view: &CompositeView<'_>, out: &mut dyn Write, title: &str, all: &
     let cells = all.iter().take(rows).map(|c| {
         let id = if c.kind == ComponentKind::Node { format!("node:{}", c.id) } else { c.id.clone() };
         let figures = [c.birnbaum, c.birnbaum_mw, c.saved_mw, c.saved_mwh].map(figure);
-        [id, c.label.clone()].into_iter().chain(figures).chain([c.rating_worth_mwh.map(figure).unwrap_or_default()]).collect()
+        [id, c.label.clone()]
+            .into_iter()
+            .chain(figures)
+            .chain([c.rating_worth_mwh.map(figure).unwrap_or_default()])
+            .collect()
     });
     table(out, &columns, cells)?;
     the_rest(out, all.len(), rows)

@@ -1,0 +1,224 @@
+//! `gridrel composite`, as a user runs it.
+
+#![cfg(feature = "cli")]
+
+mod common;
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
+use serde_json::Value;
+
+const RBTS: &str = "networks/rbts.dot";
+const RBTS_EDNS: f64 = 0.117308769366;
+
+/// The load model of the IEEE Reliability Test System (1979), which the RBTS shares: each week's,
+/// day's and hour's peak as a percentage of the year's, the week's and the day's.
+fn rbts_hourly_loads() -> String {
+    const WEEKS: &str = "86.2 90 87.8 83.4 88 84.1 83.2 80.6 74 73.7 71.5 72.7 70.4 75 72.1 80 75.4 83.7 87 88 85.6 \
+        81.1 90 88.7 89.6 86.1 75.5 81.6 80.1 88 72.2 77.6 80 72.9 72.6 70.5 78 69.5 72.4 72.4 74.3 74.4 80 88.1 88.5 \
+        90.9 94 89 94.2 97 100 95.2";
+    const DAYS: &str = "93 100 98 96 94 77 75";
+    // Winter, summer, then spring and autumn; a weekday, then a day of the weekend.
+    const HOURS: [&str; 6] = [
+        "67 63 60 59 59 60 74 86 95 96 96 95 95 95 93 94 99 100 100 96 91 83 73 63",
+        "78 72 68 66 64 65 66 70 80 88 90 91 90 88 87 87 91 100 99 97 94 92 87 81",
+        "64 60 58 56 56 58 64 76 87 95 99 100 99 100 100 97 96 96 93 92 92 93 87 72",
+        "74 70 66 65 64 62 62 66 81 86 91 93 93 92 91 91 92 94 95 95 100 93 88 80",
+        "63 62 60 58 59 65 72 85 95 99 100 99 93 92 90 88 90 92 96 98 96 90 80 70",
+        "75 73 69 66 65 65 68 74 83 89 92 94 91 90 90 86 85 88 92 100 97 95 90 85",
+    ];
+    let shares = |text: &'static str| text.split_whitespace().map(|share| share.parse::<f64>().unwrap() / 100.0);
+    let mut loads = Vec::new();
+    for (week, weekly) in shares(WEEKS).enumerate() {
+        let season = match week + 1 {
+            1..=8 | 44.. => 0,
+            18..=30 => 1,
+            _ => 2,
+        };
+        for (day, daily) in shares(DAYS).enumerate() {
+            loads.extend(
+                shares(HOURS[2 * season + usize::from(day >= 5)]).map(|hourly| 185.0 * weekly * daily * hourly),
+            );
+        }
+    }
+    loads
+        .iter()
+        .zip(1..)
+        .fold("hour,load_mw\n".to_owned(), |table, (load, hour)| table + &format!("{hour},{load:.6}\n"))
+}
+
+fn of_kind<'a>(result: &'a Value, kind: &str) -> Vec<&'a Value> {
+    result["components"].as_array().unwrap().iter().filter(|component| component["kind"] == kind).collect()
+}
+
+fn holds(ends: &Value, truth: f64) -> bool {
+    number(&ends[0]) <= truth && truth <= number(&ends[1])
+}
+
+fn warnings(args: &[&str]) -> String {
+    String::from_utf8(gridrel(args).assert().success().get_output().stderr.clone()).unwrap()
+}
+
+#[test]
+fn the_rbts_is_exact_at_the_peak_with_line_9_first() {
+    let result = json(&["composite", RBTS]);
+    assert_eq!(result["exact"], true);
+    assert_relative_eq!(number(&result["system"]["lolp"]), 0.00952156545546, max_relative = 1e-11);
+    assert_relative_eq!(number(&result["system"]["edns_mw"]), RBTS_EDNS, max_relative = 1e-11);
+    assert_eq!(result["system"]["edns_bounds"][0], result["system"]["edns_bounds"][1]);
+    assert!(result["system"]["eens_mwh"].is_null());
+
+    let derivatives = [0.144995, 0.048793, 0.019677, 0.000727, 0.045867, 0.144995, 0.048793, 0.045815, 19.921831];
+    for (line, derivative) in (1..).zip(derivatives) {
+        let found = number(&row(&result["components"], &line.to_string())["birnbaum_mw"]);
+        assert_abs_diff_eq!(found, derivative, epsilon = 5e-7);
+    }
+    assert_eq!(of_kind(&result, "branch")[0]["id"], "9");
+    assert_eq!(of_kind(&result, "unit").len(), 11);
+}
+
+#[test]
+fn the_rbts_is_exact_over_the_hourly_load_and_its_parts_sum_to_the_whole() {
+    let scratch = Scratch::new();
+    let result = json(&["composite", RBTS, "--load-file", &scratch.file("loads.csv", rbts_hourly_loads())]);
+    assert_eq!(result["exact"], true);
+    assert_abs_diff_eq!(number(&result["system"]["lole_hours"]), 11.06874, epsilon = 5e-6);
+    assert_abs_diff_eq!(number(&result["system"]["eens_mwh"]), 132.603, epsilon = 5e-4);
+    // The generation's part is the RBTS's published generation adequacy.
+    assert_abs_diff_eq!(number(&result["causes"]["generation"]["eens_mwh"]), 9.8613507, epsilon = 5e-8);
+
+    let causes: f64 = result["causes"].as_object().unwrap().values().map(|cause| number(&cause["eens_mwh"])).sum();
+    let points: f64 = result["load_points"].as_array().unwrap().iter().map(|point| number(&point["eens_mwh"])).sum();
+    for sum in [causes, points] {
+        assert_relative_eq!(sum, number(&result["system"]["eens_mwh"]), max_relative = 1e-11);
+    }
+}
+
+#[test]
+fn an_outage_gives_the_risk_that_the_ranking_foretold() {
+    let foretold = number(&row(&json(&["composite", RBTS])["components"], "1")["edns_while_out_mw"]);
+    for option in [["--outage", "1"], ["--set", "1=0"]] {
+        let result = json(&[&["composite", RBTS], &option[..]].concat());
+        assert_relative_eq!(number(&result["system"]["edns_mw"]), foretold, max_relative = 1e-11);
+        assert_abs_diff_eq!(number(&row(&result["components"], "1")["birnbaum_mw"]), 0.144995, epsilon = 5e-7);
+    }
+}
+
+#[test]
+fn a_target_still_competes_with_the_other_loads() {
+    let (all, one) = (json(&["composite", RBTS]), json(&["composite", RBTS, "--target", "3"]));
+    assert_eq!(one["load_points"].as_array().unwrap().len(), 1);
+    let among_all = number(&row(&all["load_points"], "3")["edns_mw"]);
+    assert_relative_eq!(number(&one["system"]["edns_mw"]), among_all, max_relative = 1e-11);
+}
+
+#[test]
+fn bounds_and_intervals_hold_the_exact_figure() {
+    let bounded = json(&["composite", RBTS, "--method", "dotson", "--max-events", "500"]);
+    assert_eq!((&bounded["exact"], &bounded["converged"]), (&false.into(), &false.into()));
+    assert!(holds(&bounded["system"]["edns_bounds"], RBTS_EDNS));
+
+    let sampled = json(&["composite", RBTS, "--method", "monte-carlo", "--relative-error", "0.5%"]);
+    let interval = &sampled["system"]["edns_interval"];
+    assert!(holds(interval, RBTS_EDNS) && number(&interval[1]) - number(&interval[0]) < 0.0101 * RBTS_EDNS);
+    assert_eq!(of_kind(&sampled, "branch")[0]["id"], "9");
+}
+
+#[test]
+fn one_more_megawatt_is_worth_what_it_lets_through() {
+    let scratch = Scratch::new();
+    let network = scratch.file(
+        "pair.dot",
+        r#"graph { P [units="1x100@0.2"]; T [demand=80]; edge [p=0.9, capacity=50]; P -- T [id=a]; P -- T [id=b] }"#,
+    );
+    let result = json(&["composite", &network, "--rank-by", "rating-worth"]);
+    // It helps when the unit and this line work, and the other line does not.
+    assert_relative_eq!(number(&result["components"][0]["rating_worth_mw"]), 0.8 * 0.9 * 0.1, max_relative = 1e-12);
+    for (cause, edns) in [("generation", 0.2 * 80.0), ("islanding", 0.8 * 0.01 * 80.0), ("ratings", 0.8 * 0.18 * 30.0)]
+    {
+        assert_relative_eq!(number(&result["causes"][cause]["edns_mw"]), edns, max_relative = 1e-12);
+    }
+}
+
+#[test]
+fn daily_peaks_give_days_and_no_energy() {
+    let scratch = Scratch::new();
+    let network = scratch.file("one.dot", r#"graph { P [units="2x50@0.1"]; T [demand=100]; P -- T [p=1] }"#);
+    let loads = scratch.file("days.csv", "day,load_mw\n1,100\n2,50\n");
+    let system = &json(&["composite", &network, "--load-file", &loads])["system"];
+    assert_relative_eq!(number(&system["lole_days"]), 0.19 + 0.01, max_relative = 1e-12);
+    assert!(system["lole_hours"].is_null() && system["eens_mwh"].is_null());
+}
+
+#[test]
+fn a_load_file_with_another_peak_gives_only_the_shape() {
+    let scratch = Scratch::new();
+    let network = scratch.file("one.dot", r#"graph { P [units="2x50@0.1"]; T [demand=100]; P -- T [p=1] }"#);
+    let args = ["composite", &network, "--load-file", &scratch.file("hours.csv", "hour,load_mw\n1,50\n2,25\n")];
+    assert!(warnings(&args).contains("--peak 50"));
+    assert_relative_eq!(number(&json(&args)["system"]["lole_hours"]), 0.19 + 0.01, max_relative = 1e-12);
+    let scaled = json(&[&args[..], &["--peak", "50"]].concat());
+    assert_relative_eq!(number(&scaled["system"]["lole_hours"]), 0.01 + 0.01, max_relative = 1e-12);
+}
+
+#[test]
+fn no_demands_or_no_units_is_an_error_that_says_what_to_add() {
+    let scratch = Scratch::new();
+    let no_demand = scratch.file("a.dot", r#"graph { P [units="1x10@0.1"]; P -- T [p=0.9] }"#);
+    assert!(refusal(&["composite", &no_demand]).contains("demand=40"));
+    let no_units = scratch.file("b.dot", "graph { P [source=true]; T [demand=5]; P -- T [p=0.9] }");
+    assert!(refusal(&["composite", &no_units]).contains("units="));
+    assert!(refusal(&["composite", RBTS, "--target", "1"]).contains("load point 1 has no demand"));
+}
+
+#[test]
+fn load_shed_with_everything_working_names_the_bottleneck() {
+    let scratch = Scratch::new();
+    let text = r#"graph { P [units="1x99@0.1"]; T [demand=80]; edge [p=0.9]; P -- M [id=wide]; M -- T [id=thin, capacity=50] }"#;
+    let warning = warnings(&["composite", &scratch.file("thin.dot", text)]);
+    assert!(
+        warning.contains("30 MW is shed") && warning.contains("thin (50 MW)") && !warning.contains("wide"),
+        "{warning}"
+    );
+    assert_eq!(warnings(&["composite", RBTS, "--method", "monte-carlo", "--samples", "10"]), "");
+}
+
+#[test]
+fn every_view_shows_the_result() {
+    let scratch = Scratch::new();
+    let (chart, loads) = (scratch.path("risk.svg"), scratch.file("loads.csv", rbts_hourly_loads()));
+    let sampled = ["composite", RBTS, "--load-file", &loads, "--method", "monte-carlo", "--samples", "500"];
+    let text = stdout(&[&sampled[..], &["--chart", &chart]].concat());
+    assert!(text.contains("95% confidence") && text.lines().all(|line| line.chars().count() <= 100), "{text}");
+    assert!(std::fs::read_to_string(chart).unwrap().contains("islanding"));
+
+    let table = stdout(&[&sampled[..], &["--format", "csv"]].concat());
+    // A header, the system, 3 causes, 5 load points, 9 lines and 11 units.
+    assert_eq!(table.lines().count(), 30);
+    assert!(table.lines().nth(1).unwrap().starts_with("system,,,185,"));
+}
+
+#[test]
+#[ignore = "needs GRIDREL_DATA"]
+fn the_bundled_rbts_is_the_published_one() {
+    let result = json(&["composite", &data("rbts"), "--load-file", &data("rbts/load_hourly.csv")]);
+    assert_relative_eq!(number(&result["system"]["edns_mw"]), RBTS_EDNS, max_relative = 1e-11);
+    assert_abs_diff_eq!(number(&result["system"]["eens_mwh"]), 132.603, epsilon = 5e-4);
+}
+
+#[test]
+#[ignore = "needs GRIDREL_DATA"]
+fn rts_79_with_no_ratings_and_perfect_branches_is_its_generation_adequacy() {
+    let scratch = Scratch::new();
+    let read = |name: &str| std::fs::read_to_string(data(&format!("rts79/{name}"))).unwrap();
+    let branches: String =
+        read("branches.csv").lines().map(|row| row.rsplit_once(',').unwrap().0.to_owned() + "\n").collect();
+    scratch.file("rts/branches.csv", branches);
+    for name in ["buses.csv", "units.csv"] {
+        scratch.file(&format!("rts/{name}"), read(name));
+    }
+    let result = json(&["composite", &scratch.path("rts"), "--reliability", "1"]);
+    assert_eq!(result["exact"], true);
+    assert_abs_diff_eq!(number(&result["system"]["lolp"]), 0.084578060826, epsilon = 5e-13);
+    assert_abs_diff_eq!(number(&result["system"]["edns_mw"]), 14.693677951, epsilon = 5e-10);
+}
