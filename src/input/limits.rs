@@ -27,6 +27,7 @@ pub(crate) const BRANCHES: Limit = Limit { most: 5_000_000, what: "branches", cu
 pub(crate) const UNITS: Limit = Limit { most: 1_000_000, what: "generating units", cure: "check the counts of units" };
 pub(crate) const NESTING: Limit =
     Limit { most: 64, what: "levels of nesting", cure: "check that every bracket is closed, or use fewer levels" };
+pub(crate) const DOT_TOKENS: Limit = Limit { most: 100_000_000, what: "words and signs in a DOT file", cure: SPLIT };
 pub(crate) const FAN_OUT: Limit = Limit {
     most: 1_000_000,
     what: "edges made by joining groups of nodes",
@@ -47,6 +48,17 @@ impl Limit {
         }
         let message = format!("the input is past the limit of {} {}", grouped(self.most), self.what);
         Err(Error::TooLarge(Diagnostic::new(message).with_help(self.cure)))
+    }
+}
+
+/// What a reader has copied or computed so far, against [`EXPANSION`].
+#[derive(Default)]
+pub(crate) struct Budget(usize);
+
+impl Budget {
+    pub(crate) fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.0 = self.0.saturating_add(bytes);
+        EXPANSION.check(self.0)
     }
 }
 

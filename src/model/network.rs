@@ -127,6 +127,8 @@ pub struct Branch {
     pub(crate) rating: Option<Megawatts>,
     pub(crate) length_km: Option<f64>,
     pub(crate) kind: Option<BranchKind>,
+    /// Where it is not given, the voltages of its nodes stand in.
+    pub(crate) voltage_kv: Option<f64>,
     pub(crate) circuit: Option<String>,
     /// Graphviz's own attributes, kept for drawing.
     pub(crate) style: Vec<(String, String)>,
@@ -148,6 +150,7 @@ impl Branch {
             rating: None,
             length_km: None,
             kind: None,
+            voltage_kv: None,
             circuit: None,
             style: Vec::new(),
             place: None,
@@ -213,6 +216,14 @@ impl Network {
     /// What looked wrong when the network was read, though it could be read.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Makes room for this many more nodes and branches.
+    pub(crate) fn reserve(&mut self, nodes: usize, branches: usize) {
+        self.nodes.reserve(nodes);
+        self.node_by_name.reserve(nodes);
+        self.branches.reserve(branches);
+        self.branch_by_id.reserve(branches);
     }
 
     pub(crate) fn intern(&mut self, name: &str) -> NodeId {

@@ -56,7 +56,7 @@ pub(super) enum Attribute {
 
 impl Attribute {
     /// The names of the attributes in lower case, each one's usual name first.
-    pub(super) const NAMES: [(&str, Self); 27] = [
+    pub(super) const NAMES: [(&str, Self); 28] = [
         ("label", Self::Label),
         ("reliability", Self::Reliability),
         ("availability", Self::Reliability),
@@ -82,6 +82,7 @@ impl Attribute {
         ("demand", Self::Demand),
         ("customers", Self::Customers),
         ("voltage_kv", Self::Voltage),
+        ("voltage", Self::Voltage),
         ("longitude", Self::Longitude),
         ("latitude", Self::Latitude),
     ];
@@ -146,7 +147,7 @@ impl<'a> Values<'a> {
         self.get(attribute).map(|value| value.text().to_owned())
     }
 
-    /// Sets what is given of a branch's label, failure data, service, rating, length, kind and circuit.
+    /// Sets what is given of a branch's label, failure data, service, rating, length, voltage, kind and circuit.
     pub(super) fn apply_to_branch(
         &self,
         branch: &mut Branch,
@@ -156,6 +157,7 @@ impl<'a> Values<'a> {
         overlay(&mut branch.label, self.text(Attribute::Label));
         overlay(&mut branch.circuit, self.text(Attribute::Circuit));
         overlay(&mut branch.length_km, self.read(Attribute::Length, owner, Value::amount)?);
+        overlay(&mut branch.voltage_kv, self.voltage(owner)?);
         overlay(&mut branch.failure, self.failure_data(branch.length_km, owner, warnings)?);
         overlay(&mut branch.kind, self.get(Attribute::Kind).and_then(|kind| branch_kind(kind.text())));
         branch.in_service = self.read(Attribute::InService, owner, Value::boolean)?.unwrap_or(branch.in_service);
@@ -175,7 +177,7 @@ impl<'a> Values<'a> {
         overlay(&mut node.label, self.text(Attribute::Label).filter(|label| *label != node.name));
         overlay(&mut node.failure, self.failure_data(None, owner, warnings)?);
         overlay(&mut node.customers, self.read(Attribute::Customers, owner, Value::count)?);
-        overlay(&mut node.voltage_kv, self.read(Attribute::Voltage, owner, Value::amount)?.filter(|&kv| kv > 0.0));
+        overlay(&mut node.voltage_kv, self.voltage(owner)?);
         overlay(&mut node.position, self.coordinates(owner)?);
         node.in_service = self.read(Attribute::InService, owner, Value::boolean)?.unwrap_or(node.in_service);
         node.source = self.read(Attribute::Source, owner, Value::boolean)?.unwrap_or(node.source);
@@ -204,6 +206,10 @@ impl<'a> Values<'a> {
         overlay(&mut unit.kind, self.text(Attribute::Kind));
         overlay(&mut unit.failure, self.failure_data(None, owner, warnings)?);
         Ok(())
+    }
+
+    fn voltage(&self, owner: Owner<'_>) -> Result<Option<f64>> {
+        Ok(self.read(Attribute::Voltage, owner, Value::amount)?.filter(|&kv| kv > 0.0))
     }
 
     fn coordinates(&self, owner: Owner<'_>) -> Result<Option<Position>> {

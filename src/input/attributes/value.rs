@@ -107,6 +107,10 @@ impl<'a> Value<'a> {
 
     /// A probability or a percentage as p, with its exact complement as q.
     pub(in crate::input) fn probability(&self, subject: &dyn Display) -> Result<Availability> {
+        // The exact complement takes quadratic time in the digits.
+        if self.text().len() > 1000 {
+            return Err(self.refusal(subject, "which is too long for a number", "write a probability such as 0.99"));
+        }
         // No probability has thousands, so a comma can only mark decimals.
         let mut text = Cow::from(self.text());
         if text.contains(',') {

@@ -1,16 +1,33 @@
-//! Graphviz DOT.
+//! Graphviz DOT, in four steps: text to tokens (`lexer`), tokens to statements (`syntax`),
+//! statements to nodes and edges with their attributes (`graph`), and those to a network (`build`).
+//!
+//! Time and memory are linear in the file's size plus the edges that it makes.
 
-use std::sync::Arc;
+mod build;
+mod fault;
+mod graph;
+mod keys;
+mod label;
+mod lexer;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod units;
+
+use std::{path::Path, sync::Arc};
 
 use crate::{
     error::{Result, SourceFile},
     model::Network,
 };
 
-pub(super) fn recognises(_text: &str) -> bool {
-    false
+/// Whether the text starts as a graph does.
+pub(super) fn recognises(text: &str) -> bool {
+    lexer::starts_a_graph(text)
 }
 
-pub(super) fn read(_file: &Arc<SourceFile>, _folder: Option<&std::path::Path>) -> Result<Network> {
-    unimplemented!()
+/// `folder` is where unit tables are looked for; without one, no file is opened.
+pub(super) fn read(file: &Arc<SourceFile>, folder: Option<&Path>) -> Result<Network> {
+    let tokens = lexer::Tokens::of(file)?;
+    build::network(&tokens, graph::Graph::of(&tokens)?, folder)
 }
