@@ -1,6 +1,21 @@
 //! Charts: a view describes one as plain data, and this module draws it.
 
-use crate::{error::Result, estimate::Estimate};
+mod bars;
+mod calendar;
+pub(super) mod canvas;
+mod curves;
+mod frame;
+pub(super) mod ruler;
+#[cfg(test)]
+mod tests;
+mod timeline;
+
+pub(crate) use canvas::png;
+use canvas::{Canvas, Font};
+
+use crate::estimate::Estimate;
+
+const WIDTH: f64 = 860.0;
 
 /// One panel of a picture.
 pub(crate) struct Chart {
@@ -70,12 +85,30 @@ impl Axis {
     }
 }
 
-/// The panels, from the top down, as one SVG document.
-pub(crate) fn svg(_panels: &[Chart]) -> String {
-    unimplemented!()
+impl Plot {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Bars { bars, .. } => bars.is_empty(),
+            Self::Curves { series, .. } => series.iter().all(|series| series.points.is_empty()),
+            Self::Timeline { periods, outages, .. } => periods.is_empty() && outages.is_empty(),
+        }
+    }
 }
 
-/// An SVG document as a PNG file, with embedded fonts alone.
-pub(crate) fn png(_svg: &str) -> Result<Vec<u8>> {
-    unimplemented!()
+/// The panels, from the top down, as one SVG document.
+pub(crate) fn svg(panels: &[Chart]) -> String {
+    let mut canvas = Canvas::new(WIDTH);
+    for (at, panel) in panels.iter().enumerate() {
+        if at > 0 {
+            canvas.y += 24.0;
+        }
+        canvas.heading(&panel.title, &panel.subtitle);
+        match &panel.plot {
+            plot if plot.is_empty() => canvas.paragraph("There is nothing to draw.", Font::BODY),
+            Plot::Bars { axis, bars } => bars::draw(&mut canvas, axis, bars),
+            Plot::Curves { x, y, series, levels } => curves::draw(&mut canvas, x, y, series, levels),
+            Plot::Timeline { y, periods, normal, outages } => timeline::draw(&mut canvas, y, periods, *normal, outages),
+        }
+    }
+    canvas.finish(&panels.iter().map(|panel| panel.title.as_str()).collect::<Vec<_>>().join("; "))
 }

@@ -1,0 +1,107 @@
+//! Ranked horizontal bars.
+
+use super::{
+    Axis, Scale,
+    canvas::{Anchor, BLUE, Canvas, Font, INK, MARGIN, Pen, Rect, WHITE, point, typeset},
+    frame::{AXIS, Frame},
+    ruler::{Extent, Ruler, is_drawable},
+};
+use crate::{
+    estimate::{Certainty, Estimate},
+    output::number,
+    wording::grouped,
+};
+
+/// More bars than this cannot be read on one page.
+const MOST_BARS: usize = 60;
+const NAME_ROOM: f64 = 300.0;
+const WHISKER: Pen = Pen::new(INK, 1.3);
+
+pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
+    let bars = &all[..all.len().min(MOST_BARS)];
+    let names: Vec<_> = bars.iter().map(|(name, _)| Font::BODY.wrap(name, NAME_ROOM, 2)).collect();
+    let figures: Vec<_> = bars.iter().map(|&(_, figure)| caption(figure, axis.scale)).collect();
+    let row = if names.iter().any(|lines| lines.len() > 1) { 34.0 } else { 24.0 };
+
+    // Lower bounds do not stretch the axis: one near zero would add decades that hold nothing.
+    let reach = bars.iter().flat_map(|&(_, figure)| [length(figure), figure.upper(), figure.lower().min(0.0)]);
+    let ruler = Ruler::new(axis, Extent::of(reach).with_base(), 6);
+    let frame = Frame(Rect {
+        left: MARGIN + Font::BODY.widest(names.iter().flatten()).max(12.0) + 10.0,
+        right: canvas.right() - Font::NOTE.widest(&figures).max(20.0) - 14.0,
+        top: canvas.y,
+        bottom: canvas.y + row * bars.len() as f64 + 8.0,
+    });
+    frame.x_axis(canvas, &ruler);
+
+    let x = |value: f64| frame.x(ruler.share(value));
+    let mut whiskered = None;
+    for (at, (name, figure)) in bars.iter().enumerate() {
+        let y = frame.0.top + 4.0 + row * (at as f64 + 0.5);
+        canvas.group(&[("bar", &at.to_string())], &format!("{name}: {}", figures[at]), |canvas| {
+            for (line, text) in names[at].iter().enumerate() {
+                let y = y + 15.0 * (line as f64 - (names[at].len() - 1) as f64 / 2.0);
+                canvas.text(point(frame.0.left - 10.0, y), text, Font::BODY, Anchor::End);
+            }
+            let end = bar(canvas, *figure, y, x);
+            canvas.label(point(end + 6.0 + Font::NOTE.width(&figures[at]) / 2.0, y), &figures[at], Font::NOTE);
+        });
+        if has_whisker(*figure, x) {
+            whiskered = whiskered.max(Some(figure.certainty()));
+        }
+    }
+    canvas.line(point(x(0.0), frame.0.top), point(x(0.0), frame.0.bottom), AXIS);
+
+    match whiskered {
+        Some(Certainty::Sampled) => canvas.paragraph("Whiskers are 95% confidence intervals.", Font::NOTE),
+        Some(_) => canvas.paragraph("Whiskers are certified bounds.", Font::NOTE),
+        None => {}
+    }
+    if all.len() > bars.len() {
+        canvas.paragraph(&format!("The first {MOST_BARS} of {} are drawn.", grouped(all.len())), Font::NOTE);
+    }
+}
+
+/// With no upper bound, only the lower one says anything.
+fn length(figure: Estimate) -> f64 {
+    if figure.upper().is_infinite() && !figure.is_exact() { figure.lower() } else { figure.value() }
+}
+
+fn caption(figure: Estimate, scale: Scale) -> String {
+    match scale {
+        _ if length(figure).is_nan() => "undefined".to_owned(),
+        Scale::Percent => typeset(&number::percent(figure, 3)),
+        _ => typeset(&number::plain(figure, 3)),
+    }
+}
+
+fn has_whisker(figure: Estimate, x: impl Fn(f64) -> f64) -> bool {
+    !figure.is_exact() && x(figure.upper()) - x(figure.lower()) >= 1.0
+}
+
+/// Draws one bar and its whisker, and gives the x at which they end.
+fn bar(canvas: &mut Canvas, figure: Estimate, y: f64, x: impl Fn(f64) -> f64 + Copy) -> f64 {
+    let (base, value) = (x(0.0), length(figure));
+    if value.is_nan() {
+        return base;
+    }
+    let (left, mut right) = (base.min(x(value)), base.max(x(value)));
+    // A whisker must show against its bar.
+    let fill = if has_whisker(figure, x) { BLUE.towards(WHITE, 0.4) } else { BLUE };
+    if value != 0.0 {
+        canvas.rect(Rect { left, right: right.max(left + 1.0), top: y - 8.0, bottom: y + 8.0 }, fill, None);
+    }
+    if has_whisker(figure, x) {
+        canvas.line(point(x(figure.lower()), y), point(x(figure.upper()), y), WHISKER);
+        for end in [figure.lower(), figure.upper()].into_iter().filter(|&end| is_drawable(end)) {
+            canvas.line(point(x(end), y - 4.0), point(x(end), y + 4.0), WHISKER);
+        }
+        right = right.max(x(figure.upper()));
+    }
+    if figure.upper() > 0.0 && !is_drawable(figure.upper()) {
+        let (length, colour) = if figure.is_exact() { (19.0, fill) } else { (8.0, INK) };
+        canvas.arrow(point(right + length / 2.0 - 0.5, y), point(1.0, 0.0), length, colour);
+        right += length - 2.0;
+    }
+    right
+}

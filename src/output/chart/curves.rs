@@ -1,0 +1,182 @@
+//! Series over a numeric axis.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Axis, Mark, Series,
+    canvas::{Anchor, Canvas, Font, INK, Key, Pen, Point, Rect, SERIES, Shape, point},
+    frame::{Frame, TICK},
+    ruler::{Extent, Ruler, is_drawable},
+};
+use crate::wording::{counted, grouped};
+
+const HEIGHT: f64 = 320.0;
+/// More series than this cannot be told apart.
+const MOST_SERIES: usize = 14;
+/// A line of more points than this has no markers.
+const FEW_POINTS: usize = 30;
+/// The names of more levels than this do not fit beside the plot.
+const MOST_LEVELS: usize = 10;
+const LEVEL: Pen = Pen::new(INK, 1.1).dashed("6 4");
+
+/// A series' colour, dashes and marker. Any one of them tells it from its neighbours, in grey too.
+#[derive(Clone, Copy)]
+struct Look {
+    pen: Pen,
+    joined: bool,
+    marker: Option<Shape>,
+    radius: f64,
+}
+
+impl Look {
+    fn of(index: usize, series: &Series) -> Self {
+        const DASHES: [&str; 5] = ["", "8 4", "2 3", "10 3 2 3", "5 5"];
+        const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond];
+        let count = series.points.len();
+        let is_marked = match series.mark {
+            Mark::Line => count <= FEW_POINTS,
+            Mark::Steps => count == 1,
+            Mark::Dots => true,
+        };
+        Self {
+            pen: Pen::new(SERIES[index % SERIES.len()], 2.0).dashed(DASHES[index % DASHES.len()]),
+            joined: series.mark != Mark::Dots,
+            marker: is_marked.then_some(SHAPES[index % SHAPES.len()]),
+            radius: if count > 300 { 1.4 } else { 3.4 },
+        }
+    }
+
+    /// Hollow where it is large enough, so that series which coincide all show.
+    fn mark(self, canvas: &mut Canvas, at: Point) {
+        match self.marker {
+            Some(shape) if self.radius < 2.0 || shape == Shape::Circle => {
+                canvas.marker(shape, at, self.radius, self.pen.colour, None);
+            }
+            Some(shape) => canvas.marker(shape, at, self.radius, None, Pen::new(self.pen.colour, 1.5)),
+            None => {}
+        }
+    }
+
+    fn key(self, name: &str) -> Key<'static> {
+        Key::line(name, move |canvas, from, to| {
+            if self.joined {
+                canvas.line(from, to, self.pen);
+            }
+            Self { radius: self.radius.max(1.9), ..self }.mark(canvas, Point::mean([from, to]));
+        })
+    }
+}
+
+fn has_place(&(x, y): &(f64, f64)) -> bool {
+    is_drawable(x) && is_drawable(y)
+}
+
+pub fn draw(canvas: &mut Canvas, x: &Axis, y: &Axis, all: &[Series], levels: &[(String, f64)]) {
+    let series = &all[..all.len().min(MOST_SERIES)];
+    let looks: Vec<_> = series.iter().enumerate().map(|(index, series)| Look::of(index, series)).collect();
+    let named = series.iter().zip(&looks).filter(|(series, _)| !series.name.is_empty());
+    canvas.legend("", &named.map(|(series, look)| look.key(&series.name)).collect::<Vec<_>>());
+
+    let levels: Vec<_> = levels.iter().filter(|(_, value)| is_drawable(*value)).take(MOST_LEVELS).collect();
+    let names: Vec<_> = levels.iter().map(|(name, _)| Font::NOTE.wrap(name, 140.0, 2)).collect();
+    let points = || series.iter().flat_map(|series| &series.points);
+    let placed = || points().filter(|point| has_place(point));
+    let x = Ruler::new(x, Extent::of(placed().map(|point| point.0)), 8);
+    let y = Ruler::new(y, Extent::of(placed().map(|point| point.1).chain(levels.iter().map(|level| level.1))), 7);
+    let beside = (Font::NOTE.widest(names.iter().flatten()) + 12.0).max(TICK.widest(x.labels()) / 2.0 - 12.0);
+    let top = canvas.y + 6.0;
+    let frame =
+        Frame(Rect { left: Frame::left_for(&y, HEIGHT), right: canvas.right() - beside, top, bottom: top + HEIGHT });
+    frame.y_axis(canvas, &y);
+    frame.x_axis(canvas, &x);
+
+    draw_levels(canvas, frame, levels.iter().map(|level| frame.y(y.share(level.1))).zip(names).collect());
+    let place = |p: &(f64, f64)| point(frame.x(x.share(p.0)), frame.y(y.share(p.1)));
+    let mut order: Vec<_> = series.iter().zip(looks).collect();
+    // A cloud of dots would bury a line.
+    order.sort_by_key(|(_, look)| look.joined);
+    for (series, look) in order {
+        for run in series.points.split(|point| !has_place(point)) {
+            draw_run(canvas, &run.iter().map(place).collect::<Vec<_>>(), series.mark, look);
+        }
+    }
+
+    let unplaced = points().count() - placed().count();
+    if unplaced > 0 {
+        canvas.paragraph(&format!("Not drawn: {} undefined or infinite.", counted(unplaced, "point")), Font::NOTE);
+    }
+    if all.len() > series.len() {
+        canvas.paragraph(&format!("The first {MOST_SERIES} of {} series are drawn.", grouped(all.len())), Font::NOTE);
+    }
+}
+
+/// Draws each level at its y, with its name beside the plot and clear of the other names.
+pub fn draw_levels(canvas: &mut Canvas, frame: Frame, mut levels: Vec<(f64, Vec<String>)>) {
+    const LINE: f64 = 15.0;
+    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let height = |lines: &[String]| lines.len() as f64 * LINE + 2.0;
+    let mut needed: f64 = levels.iter().map(|(_, lines)| height(lines)).sum();
+    let mut free_from = frame.0.top - 8.0;
+    for (y, lines) in &levels {
+        let top = (y - height(lines) / 2.0).min(frame.0.bottom + 8.0 - needed).max(free_from);
+        let edge = point(frame.0.right, *y);
+        canvas.line(point(frame.0.left, *y), edge, LEVEL);
+        canvas.line(edge, point(edge.x + 8.0, top + height(lines) / 2.0), LEVEL.dashed(""));
+        for (row, line) in lines.iter().enumerate() {
+            canvas.text(point(edge.x + 11.0, top + 1.0 + (row as f64 + 0.5) * LINE), line, Font::NOTE, Anchor::Start);
+        }
+        free_from = top + height(lines);
+        needed -= height(lines);
+    }
+}
+
+/// Draws points that have no gap between them.
+fn draw_run(canvas: &mut Canvas, points: &[Point], mark: Mark, look: Look) {
+    if look.joined && points.len() > 1 {
+        let mut data = String::new();
+        let mut last = None::<Point>;
+        for p in thinned(points) {
+            let _ = match last {
+                None => write!(data, "M{p}"),
+                Some(last) if mark == Mark::Steps => write!(data, "L{}L{p}", point(last.x, p.y)),
+                Some(_) => write!(data, "L{p}"),
+            };
+            last = Some(p);
+        }
+        canvas.path(data, None, look.pen);
+    }
+    // A point with no neighbour would otherwise not show.
+    let look = Look { marker: look.marker.or((points.len() == 1).then_some(Shape::Circle)), ..look };
+    let mut taken = FxHashSet::default();
+    for &p in points.iter().filter(|p| look.marker.is_some() && taken.insert([p.x, p.y].map(|c| (c / 1.5) as i32))) {
+        look.mark(canvas, p);
+    }
+}
+
+/// The first, highest, lowest and last point in each column of pixels, which look the same as all.
+fn thinned(points: &[Point]) -> impl Iterator<Item = Point> {
+    points.chunk_by(|a, b| a.x.floor() == b.x.floor()).flat_map(|column| {
+        let by_height = |a: &usize, b: &usize| column[*a].y.total_cmp(&column[*b].y);
+        let all = || 0..column.len();
+        let kept = [all().next(), all().min_by(by_height), all().max_by(by_height), all().next_back()];
+        let mut kept: Vec<_> = kept.into_iter().flatten().collect();
+        kept.sort_unstable();
+        kept.dedup();
+        kept.into_iter().map(|at| column[at])
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_a_spike() {
+        let points: Vec<_> = (0..1000).map(|at| point(f64::from(at) / 500.0, f64::from(at == 123))).collect();
+        let kept: Vec<_> = thinned(&points).collect();
+        assert!(kept.len() <= 8 && kept.contains(&points[123]));
+        assert_eq!((kept.first(), kept.last()), (points.first(), points.last()));
+    }
+}

@@ -1,0 +1,171 @@
+//! The risk through an outage plan, over the rows of what is out when.
+
+use jiff::civil::DateTime;
+
+use super::{
+    Axis, Booking, Span,
+    calendar::{Calendar, period},
+    canvas::{Anchor, BLUE, Canvas, Font, Key, MARGIN, MUTED, Rect, VERMILION, WHITE, point},
+    curves::draw_levels,
+    frame::{AXIS, Frame, GRID, TICK},
+    ruler::{Extent, Ruler, is_drawable},
+};
+use crate::wording::{counted, grouped};
+
+const HEIGHT: f64 = 230.0;
+const ROW: f64 = 20.0;
+const MOST_ROWS: usize = 40;
+const MOST_ALERTS: usize = 12;
+const NUMBER: Font = Font { size: 11.5, bold: true, colour: super::canvas::INK };
+const NORMAL: &str = "No outage";
+
+/// One component's outages.
+struct Row<'a> {
+    name: &'a str,
+    bookings: Vec<&'a Booking>,
+}
+
+/// The plot of the risk and the rows below it, which share the time axis.
+struct Sheet {
+    calendar: Calendar,
+    risk: Frame,
+    bottom: f64,
+}
+
+pub fn draw(canvas: &mut Canvas, y: &Axis, periods: &[Span], normal: f64, outages: &[Booking]) {
+    let times = periods.iter().flat_map(|span| [span.start, span.end]);
+    let Some(calendar) = Calendar::around(times.chain(outages.iter().flat_map(|outage| [outage.start, outage.end])))
+    else {
+        return;
+    };
+    let alerts: Vec<_> = periods.iter().filter(|span| span.alert.is_some()).collect();
+    if !alerts.is_empty() {
+        let key = |name, colour| {
+            Key::symbol(name, move |canvas, at| canvas.rect(Rect::centred(at, 14.0, 12.0), colour, None))
+        };
+        canvas.legend("", &[key("Period of the plan", BLUE), key("Period with an alert, listed below", VERMILION)]);
+        canvas.y += 10.0;
+    }
+
+    let (rows, hidden) = rows(outages);
+    let names: Vec<_> = rows.iter().map(|row| Font::BODY.fit(row.name, 230.0)).collect();
+    let ruler = Ruler::new(y, Extent::of(periods.iter().map(|span| span.value).chain([normal])).with_base(), 5);
+    let left = Frame::left_for(&ruler, HEIGHT).max(MARGIN + Font::BODY.widest(&names) + 8.0);
+    let (top, right) = (canvas.y + 6.0, canvas.right() - Font::NOTE.width(NORMAL) - 12.0);
+    let risk = Frame(Rect { left, right, top, bottom: top + HEIGHT });
+    let sheet = Sheet { calendar, risk, bottom: risk.0.bottom + 16.0 + ROW * rows.len() as f64 };
+
+    for alert in &alerts {
+        canvas.rect(sheet.block(alert.start, alert.end, top, sheet.bottom), VERMILION.towards(WHITE, 0.86), None);
+    }
+    sheet.time_axis(canvas);
+    risk.y_axis(canvas, &ruler);
+    sheet.periods(canvas, periods, &ruler);
+    if is_drawable(normal) {
+        draw_levels(canvas, risk, vec![(risk.y(ruler.share(normal)), vec![NORMAL.to_owned()])]);
+    }
+    sheet.rows(canvas, &rows, &names);
+    sheet.alerts(canvas, &alerts);
+    if hidden > 0 {
+        canvas.paragraph(&format!("Not drawn: the rows of {}.", counted(hidden, "more component")), Font::NOTE);
+    }
+}
+
+/// The rows that fit, by their first outage, and how many do not.
+fn rows(outages: &[Booking]) -> (Vec<Row<'_>>, usize) {
+    let mut sorted: Vec<_> = outages.iter().collect();
+    sorted.sort_by_key(|outage| (&outage.name, outage.start));
+    let groups = sorted.chunk_by(|a, b| a.name == b.name);
+    let mut rows: Vec<_> = groups.map(|group| Row { name: &group[0].name, bookings: group.to_vec() }).collect();
+    rows.sort_by_key(|row| row.bookings[0].start);
+    let hidden = rows.len().saturating_sub(MOST_ROWS);
+    rows.truncate(MOST_ROWS);
+    (rows, hidden)
+}
+
+impl Sheet {
+    fn x(&self, time: DateTime) -> f64 {
+        self.risk.x(self.calendar.share(time))
+    }
+
+    /// Never too thin to see: an hour's blackout in a year's plan must show.
+    fn block(&self, start: DateTime, end: DateTime, top: f64, bottom: f64) -> Rect {
+        Rect { left: self.x(start), right: self.x(end).max(self.x(start) + 1.5), top, bottom }
+    }
+
+    fn time_axis(&self, canvas: &mut Canvas) {
+        let Rect { left, top, right, bottom } = self.risk.0;
+        let mut context = String::new();
+        let mut free_from = 0.0;
+        for tick in self.calendar.ticks((self.risk.0.width() / 60.0) as usize) {
+            let x = self.x(tick.time);
+            canvas.line(point(x, top), point(x, self.bottom), GRID);
+            canvas.line(point(x, self.bottom), point(x, self.bottom + 5.0), AXIS);
+            canvas.text(point(x, self.bottom + 16.0), &tick.label, TICK, Anchor::Middle);
+            let half = TICK.width(&tick.context) / 2.0;
+            if tick.context != context && x - half >= free_from {
+                canvas.text(point(x, self.bottom + 32.0), &tick.context, TICK, Anchor::Middle);
+                (context, free_from) = (tick.context, x + half + 6.0);
+            }
+        }
+        for y in [bottom, self.bottom] {
+            canvas.line(point(left, y), point(right, y), AXIS);
+        }
+        canvas.y = self.bottom + 48.0;
+    }
+
+    fn periods(&self, canvas: &mut Canvas, periods: &[Span], ruler: &Ruler) {
+        let mut spans: Vec<_> = periods.iter().filter(|span| span.value > 0.0).collect();
+        // Alerts go on top, where a neighbour cannot hide a short one.
+        spans.sort_by_key(|span| span.alert.is_some());
+        for span in spans {
+            let block = self.block(span.start, span.end, self.risk.y(ruler.share(span.value)), self.risk.0.bottom);
+            // The overlap closes the hairline between neighbours.
+            let block = Rect { right: block.right + 0.4, ..block };
+            canvas.rect(block, if span.alert.is_some() { VERMILION } else { BLUE.towards(WHITE, 0.2) }, None);
+        }
+    }
+
+    fn rows(&self, canvas: &mut Canvas, rows: &[Row<'_>], names: &[String]) {
+        for (at, (row, name)) in rows.iter().zip(names).enumerate() {
+            let y = self.risk.0.bottom + 12.0 + ROW * (at as f64 + 0.5);
+            canvas.line(point(self.risk.0.left, y), point(self.risk.0.right, y), GRID);
+            canvas.text(point(self.risk.0.left - 8.0, y), name, Font::BODY, Anchor::End);
+            for outage in &row.bookings {
+                let tooltip = format!("{}: out {}", row.name, period(outage.start, outage.end));
+                canvas.group(&[], &tooltip, |canvas| {
+                    canvas.rect(self.block(outage.start, outage.end, y - 6.0, y + 6.0), MUTED, None);
+                });
+            }
+        }
+    }
+
+    /// Numbers the alerts above the plot, and lists them below it.
+    fn alerts(&self, canvas: &mut Canvas, alerts: &[&Span]) {
+        let mut worst = alerts.to_vec();
+        worst.sort_by(|a, b| b.value.total_cmp(&a.value));
+        worst.truncate(MOST_ALERTS);
+        worst.sort_by_key(|span| span.start);
+        let mut free_from = self.risk.0.left;
+        for (at, span) in worst.iter().enumerate() {
+            const PITCH: f64 = 20.0;
+            let number = (at + 1).to_string();
+            let foot = point(self.x(span.start).midpoint(self.x(span.end)), self.risk.0.top);
+            let x = foot.x.min(self.risk.0.right - PITCH * (worst.len() - 1 - at) as f64).max(free_from);
+            canvas.line(foot, point(x, foot.y - 7.0), AXIS);
+            canvas.text(point(x, foot.y - 14.0), &number, NUMBER, Anchor::Middle);
+            free_from = x + PITCH;
+
+            canvas.text(point(MARGIN + 16.0, canvas.y + 8.0), &number, NUMBER, Anchor::End);
+            let words = format!("{}: {}", period(span.start, span.end), span.alert.as_deref().unwrap_or_default());
+            for line in Font::BODY.wrap(&words, canvas.right() - MARGIN - 24.0, 2) {
+                canvas.text(point(MARGIN + 24.0, canvas.y + 8.0), &line, Font::BODY, Anchor::Start);
+                canvas.y += Font::BODY.line_height() + 1.0;
+            }
+        }
+        if alerts.len() > worst.len() {
+            let note = format!("The {MOST_ALERTS} riskiest of {} alerts are listed.", grouped(alerts.len()));
+            canvas.paragraph(&note, Font::NOTE);
+        }
+    }
+}
