@@ -1,1 +1,99 @@
-//! The grid as a picture.
+//! The grid as a picture: lines weighted by importance, load points coloured by risk.
+//!
+//! A scene says what is drawn, the layout and the page say where, and the scales say how it looks.
+//! SVG and DOT are two renderings of the same [`Map`].
+
+mod graphviz;
+mod labels;
+mod layout;
+mod legend;
+mod page;
+mod paint;
+mod route;
+mod scales;
+mod scene;
+#[cfg(test)]
+mod tests;
+
+use page::Page;
+use scales::{RiskScale, WeightScale};
+use scene::Scene;
+
+use super::{chart::canvas::typeset, number};
+use crate::{
+    analysis::{Analysis, Measure},
+    estimate::Certainty,
+    model::{NodeId, Study},
+    wording::{counted, listed},
+};
+
+#[derive(Default)]
+pub(crate) struct Options {
+    /// What the width of a line shows.
+    pub measure: Measure,
+    /// The part to draw, if not the whole grid.
+    pub neighbourhood: Option<Neighbourhood>,
+}
+
+/// The nodes within some number of branches of any of the centres, whichever way those conduct.
+pub(crate) struct Neighbourhood {
+    pub centres: Vec<NodeId>,
+    pub hops: usize,
+}
+
+/// A study and its analysis, laid out. The same input always gives the same picture.
+pub(crate) struct Map<'a> {
+    study: &'a Study,
+    analysis: &'a Analysis,
+    options: &'a Options,
+    scene: Scene<'a>,
+    page: Page,
+    risks: RiskScale,
+    weights: WeightScale,
+}
+
+impl<'a> Map<'a> {
+    /// Time and memory grow about linearly with the part that is drawn.
+    pub fn new(study: &'a Study, analysis: &'a Analysis, options: &'a Options) -> Self {
+        let scene = Scene::new(study, analysis, options.neighbourhood.as_ref());
+        let positions: Vec<_> = scene.sites.iter().map(|site| study.network()[site.node?].position).collect();
+        let links: Vec<_> = scene.wires.iter().map(|wire| wire.ends).collect();
+        let page = Page::new(&layout::arrange(&positions, &links));
+        let risks = RiskScale::new(scene.sites.iter().filter_map(|site| site.risk));
+        let weights = WeightScale::new(options.measure, scene.importances(), page.radius);
+        Self { study, analysis, options, scene, page, risks, weights }
+    }
+
+    fn node_names(&self, nodes: impl Iterator<Item = NodeId>) -> String {
+        let network = self.study.network();
+        listed(nodes.map(|node| scene::full_name(&network[node])), 3)
+    }
+
+    fn title(&self) -> String {
+        let subject = match self.study.load_points() {
+            [only] => format!("Risk to the supply of {}", self.node_names([only.node].into_iter())),
+            _ => "Risk at each load point".to_owned(),
+        };
+        let name = &self.study.network().name;
+        format!("{name}{}{subject}, and the lines that matter", if name.is_empty() { "" } else { ": " })
+    }
+
+    fn subtitle(&self) -> String {
+        let nodes = self.scene.sites.iter().filter(|site| site.node.is_some()).count();
+        let branches = self.scene.wires.chunk_by(|a, b| a.branch == b.branch).count();
+        let mut part = format!("{} and {}", counted(nodes, "node"), counted(branches, "branch"));
+        if let Some(Neighbourhood { centres, hops }) = &self.options.neighbourhood {
+            let centres = self.node_names(centres.iter().copied());
+            part = format!("The {part} within {} of {centres}, with the whole grid analysed", counted(*hops, "hop"));
+        }
+        let system = self.analysis.system.unreliability;
+        let whose = if self.study.load_points().len() == 1 { "Unreliability" } else { "System unreliability" };
+        let certainty = match system.certainty() {
+            Certainty::Exact if self.analysis.exact => "exact",
+            Certainty::Sampled => "95% confidence interval from sampling",
+            _ => "within certified bounds",
+        };
+        let stopped = self.analysis.stopped.map_or_else(String::new, |stop| format!("; {stop}"));
+        format!("{part}. {whose} {} ({certainty}{stopped}).", typeset(&number::scientific(system, 4)))
+    }
+}

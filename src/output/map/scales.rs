@@ -1,0 +1,215 @@
+//! From a figure to a look: colours for risk, and line widths for importance.
+
+use crate::{
+    analysis::{Importance, Measure},
+    estimate::Estimate,
+    output::{
+        chart::{
+            canvas::{Colour, Pen, WHITE, typeset},
+            ruler::{round_step, tick_label},
+        },
+        number,
+    },
+};
+
+/// From Brewer's yellow-orange-red scheme. It darkens steadily, so its order needs no sense of hue.
+const RAMP: [Colour; 6] =
+    [Colour(0xffffb2), Colour(0xfed976), Colour(0xfeb24c), Colour(0xfc7034), Colour(0xd7191c), Colour(0x800026)];
+pub const CUT_OFF: Colour = Colour(0x000000);
+pub const NEVER_LOST: Colour = WHITE;
+
+const FAINT: Colour = Colour(0xc3c9d0);
+const LIGHT: Colour = Colour(0x8199b0);
+const DARK: Colour = Colour(0x0b3c6b);
+
+/// Classes of unreliability with round limits: decades where the figures span them.
+pub struct RiskScale {
+    /// Rising. A class reaches from one limit up to the next; the first also holds all below it.
+    limits: Vec<f64>,
+    /// Whether some figure lies below the first limit.
+    is_open: bool,
+}
+
+impl RiskScale {
+    pub fn new(risks: impl Iterator<Item = Estimate>) -> Self {
+        let values: Vec<_> = risks.map(Estimate::value).filter(|&value| 1e-300 < value && value < 1.0).collect();
+        let least = values.iter().copied().fold(1.0, f64::min);
+        let Some(most) = values.iter().copied().reduce(f64::max) else {
+            return Self { limits: Vec::new(), is_open: false };
+        };
+        let mut limits = if most >= 5.0 * least {
+            round_limits(least, most, if most >= 30.0 * least { &[1.0] } else { &[1.0, 2.0, 5.0] })
+        } else {
+            // The floor on the step keeps figures that hardly differ from looking far apart.
+            let step = round_step(((most - least) / 5.0).max(most / 20.0));
+            let (first, last) = ((least / step).floor() as i32, (most / step).floor() as i32 + 1);
+            (first..=last).map(|multiple| (f64::from(multiple) * step).min(1.0)).collect()
+        };
+        let surplus = limits.len().saturating_sub(RAMP.len() + 1);
+        limits.drain(..surplus);
+        Self { limits, is_open: surplus > 0 }
+    }
+
+    fn class(&self, value: f64) -> usize {
+        let inner = self.limits.get(1..self.limits.len().saturating_sub(1)).unwrap_or_default();
+        inner.partition_point(|&limit| limit <= value)
+    }
+
+    fn class_colour(&self, class: usize) -> Colour {
+        match self.limits.len().saturating_sub(1) {
+            0 | 1 => RAMP[2],
+            // Two or three classes keep away from the ramp's alarming end.
+            count @ 2..=3 => RAMP[1 + class * 3 / (count - 1)],
+            count => RAMP[(class * (RAMP.len() - 1)).div_ceil(count - 1)],
+        }
+    }
+
+    pub fn colour(&self, risk: Estimate) -> Colour {
+        match risk.value() {
+            _ if risk.upper() <= 0.0 => NEVER_LOST,
+            _ if risk.lower() >= 1.0 => CUT_OFF,
+            value => self.class_colour(self.class(value)),
+        }
+    }
+
+    /// Whether the figure's two ends would get different colours. Ends that merely straddle a limit,
+    /// as those of a radial bus at q = 0.001 do, are too close to count.
+    pub fn is_unsure(&self, risk: Estimate) -> bool {
+        self.class(risk.lower()) != self.class(risk.upper()) && risk.gap() > 0.1 * risk.upper()
+    }
+
+    /// Each class's colour and range, the lowest first.
+    pub fn classes(&self) -> Vec<(Colour, String)> {
+        let shown = |limit: f64| {
+            let text = number::scientific(limit, 3);
+            let (mantissa, power) = text.split_once('e').unwrap_or((&text, ""));
+            let short = mantissa.trim_end_matches('0').trim_end_matches('.');
+            if power.is_empty() { text.clone() } else { typeset(&format!("{short}e{power}")) }
+        };
+        let range = |class, pair: &[f64]| match class {
+            0 if self.is_open => format!("under {}", shown(pair[1])),
+            _ => format!("{} to {}", shown(pair[0]), shown(pair[1])),
+        };
+        self.limits.windows(2).enumerate().map(|(class, pair)| (self.class_colour(class), range(class, pair))).collect()
+    }
+}
+
+/// The multiples of powers of ten, from the last at or below `least` to the first above `most`.
+fn round_limits(least: f64, most: f64, multiples: &[f64]) -> Vec<f64> {
+    let powers = least.log10().floor() as i32 - 1..=most.log10().floor() as i32 + 2;
+    let all: Vec<_> = powers.flat_map(|power| multiples.iter().map(move |m| m * 10_f64.powi(power))).collect();
+    let at_most = |value: f64| all.partition_point(|&limit| limit <= value);
+    all[at_most(least) - 1..=at_most(most)].to_vec()
+}
+
+/// A line's width grows as the square root of its importance, so that middling lines still show.
+pub struct WeightScale {
+    measure: Measure,
+    /// The largest finite importance, above the measure's floor.
+    top: f64,
+    thinnest: f64,
+    thickest: f64,
+}
+
+impl WeightScale {
+    pub fn new<'a>(measure: Measure, importances: impl Iterator<Item = &'a Importance>, radius: f64) -> Self {
+        let (thinnest, thickest) = ((radius / 6.0).clamp(0.6, 1.2), (radius * 0.8).max(5.5));
+        let mut scale = Self { measure, top: 0.0, thinnest, thickest };
+        scale.top = importances.map(|each| scale.excess(each)).filter(|x| x.is_finite()).fold(0.0, f64::max);
+        scale
+    }
+
+    /// What the measure is for a component that does not matter.
+    fn floor(&self) -> f64 {
+        if matches!(self.measure, Measure::Raw | Measure::Rrw) { 1.0 } else { 0.0 }
+    }
+
+    /// How far the importance is above the floor, and 0 where it is undefined.
+    pub fn excess(&self, importance: &Importance) -> f64 {
+        let figure = importance.measure(self.measure);
+        let value = if figure.upper().is_finite() { figure.value() } else { figure.lower() };
+        (value - self.floor()).max(0.0)
+    }
+
+    fn share(&self, excess: f64) -> f64 {
+        (excess.max(0.0) / self.top.max(f64::MIN_POSITIVE)).min(1.0).sqrt()
+    }
+
+    fn pen_for(&self, excess: f64) -> Pen {
+        let share = self.share(excess);
+        Pen::new(LIGHT.towards(DARK, share), self.thinnest + share * (self.thickest - self.thinnest))
+    }
+
+    pub fn pen(&self, importance: &Importance) -> Pen {
+        if has_no_effect(importance) { self.no_effect() } else { self.pen_for(self.excess(importance)) }
+    }
+
+    pub fn no_effect(&self) -> Pen {
+        Pen::new(FAINT, self.thinnest)
+    }
+
+    /// Whether the figure's two ends would get visibly different widths.
+    pub fn is_unsure(&self, importance: &Importance) -> bool {
+        let figure = importance.measure(self.measure);
+        self.share(figure.upper() - self.floor()) - self.share(figure.lower() - self.floor()) > 0.15
+    }
+
+    /// The importance in words: `43.2%`.
+    pub fn caption(&self, importance: &Importance) -> String {
+        let figure = importance.measure(self.measure);
+        if self.measure == Measure::Criticality { number::percent(figure, 3) } else { number::plain(figure, 3) }
+    }
+
+    /// Round values and their pens, the heaviest first.
+    pub fn samples(&self) -> Vec<(Pen, String)> {
+        let sample = |rough: f64| {
+            let step = 10_f64.powf((rough.log10() + 1e-9).floor());
+            let excess = (rough / step + 1e-6).floor() * step;
+            let value = if excess >= 5.0 { excess } else { excess + self.floor() };
+            let label = match self.measure {
+                Measure::Criticality => tick_label(100.0 * value, 100.0 * step, 100.0 * value) + "%",
+                _ => tick_label(value, step, value),
+            };
+            (self.pen_for(value - self.floor()), label)
+        };
+        let divisors: &[f64] = if self.top > 1e-290 { &[1.0, 4.0, 20.0, 400.0] } else { &[] };
+        divisors.iter().map(|divisor| sample(self.top / divisor)).collect()
+    }
+}
+
+/// Whether it is proven that the component's state changes nothing.
+pub fn has_no_effect(importance: &Importance) -> bool {
+    importance.birnbaum.upper() == 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scale(risks: &[f64]) -> RiskScale {
+        RiskScale::new(risks.iter().map(|&risk| risk.into()))
+    }
+
+    #[test]
+    fn risks_that_span_decades_are_classed_by_decade() {
+        let scale = scale(&[0.0, 3e-20, 2e-4, 0.02, 1.0]);
+        let classes = scale.classes();
+        assert_eq!((classes[0].1.as_str(), classes[5].1.as_str()), ("under 10⁻⁶", "10⁻² to 10⁻¹"));
+        let colours = [0.0, 3e-20, 2e-4, 0.02, 1.0].map(|risk| scale.colour(risk.into()));
+        assert_eq!(colours, [NEVER_LOST, RAMP[0], RAMP[3], RAMP[5], CUT_OFF]);
+    }
+
+    #[test]
+    fn risks_that_hardly_differ_share_a_colour() {
+        let scale = scale(&[5.97e-4, 5.99e-4]);
+        assert_eq!(scale.classes(), [(scale.colour(5.97e-4.into()), "5.5×10⁻⁴ to 6×10⁻⁴".to_owned())]);
+    }
+
+    #[test]
+    fn a_worse_class_is_always_darker() {
+        for least in [7e-4, 6e-4, 5e-4, 3e-4, 1e-4, 4e-5, 1e-5, 1e-6, 1e-7, 1e-12] {
+            let classes = scale(&[least, 7.9e-4]).classes();
+            assert!(classes.windows(2).all(|pair| pair[0].0.lightness() > pair[1].0.lightness()), "from {least}");
+        }
+    }
+}
