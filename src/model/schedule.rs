@@ -2,7 +2,7 @@
 
 use jiff::civil::DateTime;
 
-use crate::error::{Diagnostic, Place};
+use crate::error::{Diagnostic, Place, Result};
 
 /// One component, out of service from `start` until the moment `end`.
 #[derive(Clone, Debug)]
@@ -19,4 +19,33 @@ pub struct PlannedOutage {
 pub struct Schedule {
     pub(crate) outages: Vec<PlannedOutage>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// What the reader did that is no fault, such as which columns it used and ignored.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Schedule {
+    /// A plan with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes a component out from `start` until the moment `end`, which must be later.
+    pub fn add(&mut self, id: &str, start: DateTime, end: DateTime) -> Result<&mut Self> {
+        if end <= start {
+            return Err(Diagnostic::new(format!("the outage of {id} ends at {end}, which is not after its start"))
+                .with_help(format!("give an end later than {start}"))
+                .into());
+        }
+        self.outages.push(PlannedOutage { id: id.to_owned(), start, end, place: None });
+        Ok(self)
+    }
+
+    /// What looked wrong when the plan was read, though it could be read.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
+        self.outages.iter().map(|outage| outage.id.as_str())
+    }
 }

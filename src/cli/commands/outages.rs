@@ -1,11 +1,105 @@
 //! `gridrel outages`
 
-use crate::{cli::session::Session, error::Result};
+use std::path::PathBuf;
 
-/// The risk of taking out each component, each pair, or a dated plan
+use super::composite::CompositeOptions;
+use crate::{
+    cli::{
+        options::{ChartOptions, SolverOptions, StudyOptions, value},
+        session::Session,
+    },
+    error::Result,
+    input,
+    maintenance::{self, Options, Planner},
+    model::{Schedule, Study},
+    output::views::{
+        outages::{OutagesView, Question},
+        schedule::TimelineView,
+    },
+};
+
+/// The risk of taking out each component, each pair, some together, or a dated plan
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:
+  gridrel outages networks/ikrpn.dot
+  gridrel outages networks/ikrpn.dot --together 7 20
+  gridrel outages networks/ikrpn.dot --schedule networks/ikrpn-schedule.csv")]
+pub struct Args {
+    /// Say whether these components can be out at the same time
+    #[arg(long, value_name = "ID", num_args = 1.., conflicts_with_all = ["pairs", "schedule"], help_heading = "Outages")]
+    together: Vec<String>,
+    /// List the pairs that must never be out together
+    #[arg(long, conflicts_with = "schedule", help_heading = "Outages")]
+    pairs: bool,
+    #[command(flatten)]
+    planning: PlanningOptions,
+    #[command(flatten)]
+    output: ChartOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+/// What `outages` and `report` both take.
+#[derive(clap::Args)]
+#[command(mut_arg("load_file", |arg| arg.requires("with_ratings")))]
+#[command(mut_arg("peak", |arg| arg.requires("with_ratings")))]
+#[command(mut_arg("relative_error", |arg| arg.requires("with_ratings")))]
+pub struct PlanningOptions {
+    /// Judge a dated plan: a table with the columns id, start and end
+    #[arg(long, value_name = "FILE", help_heading = "Outages")]
+    pub schedule: Option<PathBuf>,
+    /// Judge in MW and MWh not served, with generation, competing loads and branch ratings
+    #[arg(long = "composite", help_heading = "Outages")]
+    with_ratings: bool,
+    /// Flag an overlap whose risk is this many times that of the separate outages
+    #[arg(long, value_name = "X", value_parser = factor, default_value_t = Options::DEFAULT_FACTOR, help_heading = "Outages")]
+    factor: f64,
+    /// Solve the pairs of at most N components [default: all, on a small grid]
+    #[arg(long, value_name = "N", value_parser = value::count::<usize>, help_heading = "Outages")]
+    solves: Option<usize>,
+    #[command(flatten)]
+    pub study: StudyOptions,
+    #[command(flatten)]
+    composite: CompositeOptions,
+    #[command(flatten)]
+    pub solver: SolverOptions,
+}
+
+impl PlanningOptions {
+    /// Reads every input. A bus that the plan or `named` takes out needs no failure data.
+    pub fn load(&self, named: &[String], session: &mut Session) -> Result<(Study, Option<Schedule>, Options)> {
+        let mut network = self.study.network.read(session)?;
+        let schedule = self.schedule.as_ref().map(input::read_schedule).transpose()?;
+        session.protect(&self.schedule);
+        if let Some(schedule) = &schedule {
+            schedule.notes.iter().for_each(|note| session.note(note));
+            session.warn(schedule.warnings());
+        }
+        let planned = schedule.iter().flat_map(Schedule::ids);
+        maintenance::admit_nodes(&mut network, planned.chain(named.iter().map(String::as_str)));
+        let study = self.study.build(network, session)?;
+        // A slip in an id is reported before any long solve.
+        named.iter().try_for_each(|id| study.find_component(id).map(drop))?;
+        schedule.iter().try_for_each(|schedule| maintenance::bookings(&study, schedule).map(drop))?;
+        let composite = self.with_ratings.then(|| self.composite.options(session)).transpose()?;
+        Ok((study, schedule, Options { composite, factor: self.factor, solves: self.solves }))
+    }
+}
+
+fn factor(text: &str) -> Result<f64, String> {
+    value::positive(text).ok().filter(|&factor| factor > 1.0).ok_or_else(|| "expected a number above 1".to_owned())
+}
+
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let (study, schedule, options) = args.planning.load(&args.together, session)?;
+    let planner = Planner::new(&study, &options, &args.planning.solver.settings(session))?;
+    session.warn(planner.warnings());
+    let top = args.output.result.top;
+    if let Some(schedule) = &schedule {
+        return args.output.emit(&TimelineView { study: &study, timeline: &planner.timeline(schedule)?, top }, session);
+    }
+    let (question, result) = match (args.pairs, &args.together[..]) {
+        (true, _) => (Question::Pairs, planner.pairs()?),
+        (false, []) => (Question::Singles, planner.singles()?),
+        (false, ids) => (Question::Together, planner.together(ids)?),
+    };
+    args.output.emit(&OutagesView { study: &study, result: &result, question, top }, session)
 }

@@ -1,1 +1,222 @@
-//! The views of `schedule`.
+//! The view of a dated plan.
+
+use std::io::{self, Write};
+
+use super::outages::{charts::certainty, findings, tables, title, words};
+use crate::{
+    maintenance::{Alert, Interval, Timeline, Totals, Verdict},
+    model::Study,
+    output::{
+        View,
+        chart::{Axis, Booking, Chart, Plot, Scale, Span},
+        csv::{Cell, Csv, headers_with_ends, with_ends},
+        json,
+        number::{plain, scientific},
+        text::{
+            Column::{Name, Number, Prose},
+            paragraph, table,
+        },
+    },
+    wording::{counted, listed},
+};
+
+/// What is shown without `--top`.
+const PERIODS_SHOWN: usize = 60;
+const ALERTS_SHOWN: usize = 20;
+
+pub(crate) struct TimelineView<'a> {
+    pub study: &'a Study,
+    pub timeline: &'a Timeline,
+    pub top: Option<usize>,
+}
+
+impl TimelineView<'_> {
+    fn first<'r, T>(&self, rows: &'r [T], usually: usize) -> &'r [T] {
+        &rows[..rows.len().min(self.top.unwrap_or(usually))]
+    }
+
+    /// Whether the plan can stand.
+    pub fn verdict(&self) -> String {
+        let Timeline { alerts, periods, complete, .. } = self.timeline;
+        let problems = alerts.iter().filter(|alert| alert.verdict.is_conflict()).count();
+        let verdict = match (problems, alerts.len()) {
+            (_, 0) => "No period of the plan cuts off a load point, and no overlap multiplies the risk.".to_owned(),
+            (0, _) => "No period of the plan cuts off a load point, but an overlap may multiply the risk.".to_owned(),
+            _ => format!("The plan has {}.", counted(problems, "problem")),
+        };
+        match periods.last().filter(|_| !complete) {
+            Some(last) => format!(
+                "The run ended early, and judged nothing after {}. {verdict}",
+                words::dates(last.start, last.end)[1]
+            ),
+            None => verdict,
+        }
+    }
+
+    /// `2027-03-08 to 2027-03-10: having 7 and 20 out together cuts off Azadi.`
+    pub fn alert(&self, alert: &Alert) -> String {
+        let ids: Vec<_> = alert.ids.iter().filter_map(|id| self.study.find_component(id).ok()).collect();
+        let together = if ids.len() > 1 { " together" } else { "" };
+        let (dates, names) = (words::span(alert.start, alert.end), words::components(self.study, &ids));
+        format!("{dates}: having {names} out{together} {}.", self.harm(alert))
+    }
+
+    fn harm(&self, alert: &Alert) -> String {
+        let outage = &self.timeline.periods[alert.period].outage;
+        match &outage.overlap {
+            _ if alert.verdict == Verdict::CutsOff => {
+                format!("cuts off {}", words::load_points_with_demand(self.study, &alert.disconnects))
+            }
+            Some(overlap) if alert.ids.len() > 1 => findings::harm(self.study, outage, overlap),
+            _ => "sheds load at the peak even if nothing else fails".to_owned(),
+        }
+    }
+
+    /// The plan as a whole.
+    pub fn totals(&self) -> String {
+        let Totals { hours, mean_unreliability, eens_mwh, normal_eens_mwh } = self.timeline.totals;
+        let days = hours / 24.0;
+        let length =
+            if days.fract() == 0.0 { counted(days as usize, "day") } else { format!("{} hours", plain(hours, 3)) };
+        let Some((energy, normal)) = eens_mwh.zip(normal_eens_mwh) else {
+            return format!(
+                "Over its {length} the mean unreliability is {}, against {} with nothing out.",
+                scientific(mean_unreliability, 4),
+                scientific(self.timeline.basis.normal.unreliability, 4)
+            );
+        };
+        format!(
+            "Over its {length} the expected energy not supplied is {} MWh, against {} MWh with nothing out, {}.",
+            plain(energy, 4),
+            plain(normal, 4),
+            if self.follows_load() {
+                "under the load of those dates"
+            } else {
+                "with every load at its peak throughout"
+            }
+        )
+    }
+
+    fn follows_load(&self) -> bool {
+        self.timeline.basis.normal.composite.is_some_and(|risk| risk.lole_hours.or(risk.lole_days).is_some())
+    }
+
+    /// The worst alerts that hold in a period.
+    fn alerts_in(&self, period: &Interval) -> impl Iterator<Item = &Alert> {
+        self.timeline.alerts.iter().filter(|alert| alert.start <= period.start && period.end <= alert.end)
+    }
+
+    /// A few words on a period: what is wrong with it, or else what hangs.
+    pub fn remark(&self, period: &Interval, room: usize) -> String {
+        let outage = &period.outage;
+        match (self.alerts_in(period).map(|alert| alert.verdict).min(), outage.hanging_points()) {
+            (Some(Verdict::CutsOff), _) => format!("CUTS OFF {}", words::brief(&outage.newly_disconnects, room)),
+            (Some(Verdict::ShedsLoad), _) => format!("SHEDS {} MW", tables::power(outage.shed)),
+            (Some(Verdict::MultipliesRisk), _) => "MULTIPLIES the risk".to_owned(),
+            (Some(_), _) => "may multiply the risk".to_owned(),
+            (None, []) => String::new(),
+            (None, hanging) => format!("hanging: {}", words::brief(hanging, room)),
+        }
+    }
+
+    fn periods(&self, out: &mut dyn Write, periods: &[Interval]) -> io::Result<()> {
+        let is_composite = self.timeline.basis.normal.composite.is_some();
+        let columns = [
+            Name("From"),
+            Name("To"),
+            Name("Out"),
+            Number(if is_composite { "EDNS MW" } else { "Unreliability" }),
+            Number("× normal"),
+            Number("EENS MWh"),
+            Prose("Remark"),
+        ];
+        let row = |period: &Interval| {
+            let (outage, [first, last]) = (&period.outage, words::dates(period.start, period.end));
+            vec![
+                first,
+                last,
+                if outage.ids.is_empty() { "-".to_owned() } else { words::brief(&outage.ids, 14) },
+                match outage.risk.composite {
+                    Some(_) if self.follows_load() => String::new(),
+                    _ => words::figure(&outage.risk),
+                },
+                words::times(outage.times_normal),
+                period.eens_mwh.map_or_else(String::new, |energy| plain(energy, 4)),
+                self.remark(period, 17),
+            ]
+        };
+        table(out, &columns, periods.iter().map(row))
+    }
+}
+
+impl View for TimelineView<'_> {
+    fn text(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Timeline { basis, alerts, periods, .. } = self.timeline;
+        paragraph(out, &self.verdict())?;
+        let shown = &alerts[..alerts.len().min(self.top.unwrap_or(0).max(ALERTS_SHOWN))];
+        shown.iter().try_for_each(|alert| paragraph(out, &self.alert(alert)))?;
+        if shown.len() < alerts.len() {
+            writeln!(out, "--top {} shows the other {}.", alerts.len(), alerts.len() - shown.len())?;
+        }
+        paragraph(out, &self.totals())?;
+        let shown = self.first(periods, PERIODS_SHOWN);
+        title(out, "Periods", shown.len(), periods.len())?;
+        self.periods(out, shown)?;
+        writeln!(out)?;
+        let footnotes = [findings::normal(self.study, basis), findings::certainty(basis), words::HANGING.to_owned()];
+        paragraph(out, &footnotes.join(" "))?;
+        findings::notes(self.study, basis).iter().try_for_each(|note| paragraph(out, note))
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let periods = self.first(&self.timeline.periods, usize::MAX).to_vec();
+        json::write(out, &Timeline { periods, ..self.timeline.clone() })
+    }
+
+    fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        let is_composite = self.timeline.basis.normal.composite.is_some();
+        let layout = tables::CsvLayout { is_composite, with_hanging: true, with_overlap: true, with_energy: false };
+        let energies = ["eens_mwh", "normal_eens_mwh"].into_iter().flat_map(headers_with_ends);
+        out.row(["start", "end", "hours"].map(Cell::from).into_iter().chain(layout.header()).chain(energies))?;
+        self.first(&self.timeline.periods, usize::MAX).iter().try_for_each(|period| {
+            let when = [period.start.to_string().into(), period.end.to_string().into(), Cell::from(period.hours)];
+            let energies = [period.eens_mwh, period.normal_eens_mwh].into_iter().flat_map(with_ends);
+            out.row(when.into_iter().chain(layout.cells(&period.outage)).chain(energies))
+        })
+    }
+
+    fn chart(&self) -> Vec<Chart> {
+        let Timeline { basis, periods, bookings, totals, .. } = self.timeline;
+        let is_composite = basis.normal.composite.is_some();
+        let span = |period: &Interval| {
+            let blame = |alert: &Alert| format!("{} out {}", listed(&alert.ids, words::NAMED), self.harm(alert));
+            let alerts: Vec<String> = self.alerts_in(period).map(|alert| format!("having {}", blame(alert))).collect();
+            let mean_mw = period.eens_mwh.filter(|_| is_composite).map(|energy| energy.scaled(1.0 / period.hours));
+            Span {
+                start: period.start,
+                end: period.end,
+                value: mean_mw.unwrap_or(period.outage.risk.unreliability).value(),
+                alert: (!alerts.is_empty()).then(|| listed(alerts, 2)),
+            }
+        };
+        let booking = |booking: &crate::maintenance::Booking| {
+            let component = self.study.component(booking.component);
+            let (id, label) = (component.reference(), component.description(self.study.network()));
+            let name = format!("{id}  {}", words::label(&id, &label)).trim_end().to_owned();
+            Booking { name, start: booking.start, end: booking.end }
+        };
+        let (axis, normal) = match totals.normal_eens_mwh.filter(|_| is_composite) {
+            Some(energy) => ("Mean demand not served (MW)", energy.value() / totals.hours),
+            None => ("Unreliability (probability)", basis.normal.unreliability.value()),
+        };
+        let plot = Plot::Timeline {
+            y: Axis::new(axis, Scale::Auto),
+            periods: periods.iter().map(span).collect(),
+            normal,
+            outages: bookings.iter().map(booking).collect(),
+        };
+        let (name, outages) = (&self.study.network().name, counted(bookings.len(), "planned outage"));
+        let subtitle = format!("{name}: {outages} in {}, {}", counted(periods.len(), "period"), certainty(basis));
+        vec![Chart { title: "Risk through the outage plan".to_owned(), subtitle, plot }]
+    }
+}

@@ -1,0 +1,218 @@
+//! Outages in plain sentences.
+
+use super::words::{self, NAMED, that_many};
+use crate::{
+    control::Stop,
+    estimate::Certainty,
+    maintenance::{Basis, Outage, Outages, Overlap, Screening, Verdict},
+    model::{Study, Weighting},
+    output::{number::plain, views::analysis},
+    wording::{counted, grouped, listed},
+};
+
+/// The riskiest outage, and how many do harm.
+pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
+    let Some(worst) = result.outages.first() else { return vec!["There is no outage to judge.".to_owned()] };
+    let name = words::components(study, &worst.components);
+    let riskiest = format!("Riskiest to take out: {name}. Then {}.", words::risk_against_normal(worst));
+
+    let cuts = |outage: &&Outage| !outage.newly_disconnects.is_empty();
+    let cutting = result.outages.iter().filter(cuts).count();
+    let rest = || result.outages.iter().filter(|outage| !cuts(outage));
+    let mut harms = vec![format!("{} off a load point outright", that_many(cutting, "cut"))];
+    if result.basis.normal.composite.is_some() {
+        let shedding = rest().filter(|outage| outage.shed > result.basis.normal_shed).count();
+        harms.push(format!("{} load at the peak though nothing is cut off", that_many(shedding, "shed")));
+    }
+    let hanging = rest().filter(|outage| !outage.hanging_points().is_empty()).count();
+    harms.push(format!("{} a load point hanging on one component", that_many(hanging, "leave")));
+    let all = counted(result.outages.len(), "single outage");
+    let mut findings = vec![riskiest, format!("Of {all}, {}.", listed(harms, NAMED))];
+    if result.outages.len() < study.components().len() {
+        let missed = counted(study.components().len() - result.outages.len(), "component");
+        findings.push(format!("The run ended before it examined {missed} more."));
+    }
+    findings
+}
+
+/// What must never be out together, and what was screened out.
+pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
+    let Some(screening) = result.screening.as_ref().filter(|screening| screening.pairs > 0) else {
+        return vec!["There is no pair of components to judge.".to_owned()];
+    };
+    let count = |verdict| result.outages.iter().filter(|outage| outage.verdict() == Some(verdict)).count();
+    let mut harms =
+        vec![format!("{} off a load point that neither does alone", that_many(count(Verdict::CutsOff), "cut"))];
+    if result.basis.normal.composite.is_some() {
+        harms.push(format!("{} load at the peak for certain", that_many(count(Verdict::ShedsLoad), "shed")));
+    }
+    let solved = if screening.unexamined > 0 { "of those solved, " } else { "" };
+    let multiplying = that_many(count(Verdict::MultipliesRisk), "multiply");
+    harms.push(format!("{solved}{multiplying} the risk by {} or more", result.basis.factor));
+
+    let worst = result.outages.first().filter(|worst| worst.verdict().is_some_and(Verdict::is_conflict));
+    let mut findings = vec![match worst.and_then(|worst| Some((worst, worst.overlap.as_ref()?))) {
+        Some((worst, overlap)) => format!(
+            "Never take out together, above all: {}. That {}.",
+            words::components(study, &worst.components),
+            harm(study, worst, overlap)
+        ),
+        None => "No pair was found that must be kept apart.".to_owned(),
+    }];
+    findings.push(format!("Of {}, {}.", counted(screening.pairs as usize, "pair"), listed(harms, NAMED)));
+    if count(Verdict::Undecided) > 0 {
+        findings.push(format!(
+            "For {}, the figures are not sharp enough to tell; {}.",
+            counted(count(Verdict::Undecided), "pair"),
+            sharpen(&result.basis)
+        ));
+    }
+    findings.extend(screened_out(screening));
+    findings
+}
+
+/// What an overlap does: `cuts off Azadi`.
+pub(crate) fn harm(study: &Study, outage: &Outage, overlap: &Overlap) -> String {
+    let factor = words::times(overlap.times_separate);
+    match overlap.verdict {
+        Verdict::CutsOff => format!("cuts off {}", words::load_points_with_demand(study, &overlap.disconnects)),
+        Verdict::ShedsLoad => {
+            format!(
+                "sheds {} MW at the peak even if nothing else fails",
+                words::megawatts(outage.shed.unwrap_or_default())
+            )
+        }
+        Verdict::MultipliesRisk => format!("multiplies the risk, to {factor} times that of the separate outages"),
+        Verdict::Undecided => format!("may multiply the risk, to {factor} times that of the separate outages"),
+        Verdict::Clear => "does little that the separate outages do not".to_owned(),
+    }
+}
+
+fn sharpen(basis: &Basis) -> &'static str {
+    match basis.stopped {
+        Some(Stop::TimeLimit) => "give a longer --time-limit",
+        _ if basis.normal.composite.is_some() => "give a smaller --relative-error",
+        _ if basis.normal.figure().certainty() == Certainty::Sampled => "give more --samples",
+        _ => "give a smaller --tolerance",
+    }
+}
+
+fn screened_out(screening: &Screening) -> Option<String> {
+    let &Screening { pairs, listed, listed_unsolved, found_clear, unexamined, cuts_complete, .. } = screening;
+    if listed == pairs && listed_unsolved == 0 {
+        return None;
+    }
+    let cuts = if cuts_complete {
+        "none of which cuts off more than its two outages do alone"
+    } else {
+        "some of which may cut off load, since the run ended early"
+    };
+    let mut text = format!(
+        "Screened out: {}, {cuts}. The pairs of {} were solved, and {} of those were dropped as not multiplying the risk.",
+        counted((pairs - listed) as usize, "pair"),
+        counted(screening.solved_with.len(), "leading component"),
+        grouped(found_clear),
+    );
+    if unexamined > 0 {
+        text += &format!(" The other {} were not solved, and some may multiply it.", grouped(unexamined));
+    }
+    if listed_unsolved > 0 {
+        text += &format!(" The risk of {} is only bounded.", counted(listed_unsolved as usize, "listed pair"));
+    }
+    Some(if unexamined + listed_unsolved > 0 {
+        text + " --solves N solves more, and --together any one pair."
+    } else {
+        text
+    })
+}
+
+/// Whether the named components can be out at the same time, and why.
+pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
+    let Some((all, alone)) = result.outages.split_first() else { return Vec::new() };
+    let names = words::components(study, &all.components);
+    let own_harm = |outage: &Outage| match &outage.newly_disconnects[..] {
+        [] => outage
+            .shed
+            .filter(|_| outage.shed > result.basis.normal_shed)
+            .map(|shed| format!("sheds {} MW at the peak even if nothing else fails", words::megawatts(shed))),
+        points => Some(format!("cuts off {}", words::load_points_with_demand(study, points))),
+    };
+    let harmful: Vec<String> = alone
+        .iter()
+        .filter_map(|outage| {
+            Some(format!("Even alone, {} {}.", words::components(study, &outage.components), own_harm(outage)?))
+        })
+        .collect();
+    let answer = match &all.overlap {
+        None => format!("Taking out {names} {}.", own_harm(all).unwrap_or("cuts off no load point".to_owned())),
+        Some(overlap) if overlap.verdict.is_conflict() => {
+            format!("No: {names} should not be out together. That {}.", harm(study, all, overlap))
+        }
+        Some(overlap) if !harmful.is_empty() => {
+            format!(
+                "Not without loss of supply: {names} can overlap only if that is accepted. The overlap itself {}.",
+                harm(study, all, overlap)
+            )
+        }
+        Some(overlap) if overlap.verdict == Verdict::Undecided => {
+            format!("Undecided: having {names} out together {}; {}.", harm(study, all, overlap), sharpen(&result.basis))
+        }
+        Some(_) => format!(
+            "Yes: {names} can be out together. No load point is cut off, and the overlap does not multiply the risk."
+        ),
+    };
+    let mut risk = format!("Meanwhile {}", words::risk_against_normal(all));
+    if let Some(composite) = all.risk.composite.filter(|composite| composite.eens_mwh.is_none()) {
+        let week = plain(composite.edns_mw.scaled(7.0 * 24.0), 3);
+        risk += &format!(": {week} MWh in a week spent at the peak");
+    }
+    let hanging = all.hanging.as_ref().filter(|hanging| !hanging.load_points.is_empty()).map(|hanging| {
+        let (points, on) = (words::load_points(study, &hanging.load_points), listed(&hanging.on, 2 * NAMED));
+        format!("It leaves {points} hanging on one component, so keep {on} in service.")
+    });
+    [answer].into_iter().chain(harmful).chain([risk + "."]).chain(hanging).collect()
+}
+
+/// The state against which outages are measured.
+pub(crate) fn normal(study: &Study, basis: &Basis) -> String {
+    let over = match (study.load_points(), basis.weighting) {
+        _ if basis.normal.composite.is_some() => String::new(),
+        ([only], _) => format!(" at {}", words::load_points(study, &[study.network()[only.node].name.clone()])),
+        (points, Weighting::Demand) => format!(", over {} weighted by demand", counted(points.len(), "load point")),
+        (points, _) => format!(", over {} weighted equally", counted(points.len(), "load point")),
+    };
+    let mut text = format!("Normally {}{over}.", words::risk_is(&basis.normal));
+    if !basis.already_disconnected.is_empty() {
+        text += &format!(" Already cut off: {}.", words::load_points(study, &basis.already_disconnected));
+    }
+    if !basis.already_hanging.is_empty() {
+        text += &format!(" Already hanging on one component: {}.", words::load_points(study, &basis.already_hanging));
+    }
+    text
+}
+
+/// How far the figures can be trusted.
+pub(crate) fn certainty(basis: &Basis) -> String {
+    let stopped = match basis.stopped {
+        None => String::new(),
+        Some(Stop::Interrupted) => "The run was interrupted. ".to_owned(),
+        Some(stop) => format!("The run {stop}. "),
+    };
+    stopped
+        + match basis.normal.figure().certainty() {
+            _ if basis.exact => "All figures are exact.",
+            Certainty::Sampled => "The risks are sampled: each range is a 95% confidence interval.",
+            _ if basis.normal.composite.is_some() => {
+                "A range is a pair of certified bounds or a 95% confidence interval."
+            }
+            _ => "The risks have certified bounds, and only the digits that those support are shown.",
+        }
+}
+
+/// What the figures assume that a reader might not expect.
+pub(crate) fn notes(study: &Study, basis: &Basis) -> Vec<String> {
+    if basis.normal.composite.is_some() {
+        return vec!["Loads compete and ratings apply; voltage and loop flows are not modelled.".to_owned()];
+    }
+    analysis::findings::notes(study).iter().map(|note| note.replace("`gridrel composite`", "--composite")).collect()
+}

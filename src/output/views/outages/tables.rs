@@ -1,0 +1,139 @@
+//! Outages, row by row.
+
+use std::io::{self, Write};
+
+use super::words;
+use crate::{
+    estimate::Certainty,
+    maintenance::{Basis, Outage},
+    model::Megawatts,
+    output::{
+        csv::{Cell, headers_with_ends, with_ends},
+        text::{
+            Column::{Name, Number, Prose},
+            table,
+        },
+    },
+};
+
+/// The characters that a list of load points may take.
+const LIST_ROOM: usize = 19;
+
+/// Empty for none, so that a column of them is left out.
+pub fn power(power: impl Into<Option<Megawatts>>) -> String {
+    power.into().filter(|&power| power > Megawatts::ZERO).map_or_else(String::new, words::megawatts)
+}
+
+pub(super) fn outages(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::Result<()> {
+    let columns = [
+        Name("Out"),
+        Prose(""),
+        Number(words::figure_title(&basis.normal)),
+        Number("× normal"),
+        Number("MW shed"),
+        Name("Cut off"),
+        Name("Left hanging"),
+    ];
+    let row = |outage: &Outage| {
+        vec![
+            outage.ids.join(" + "),
+            if let ([id], [label]) = (&outage.ids[..], &outage.labels[..]) {
+                words::label(id, label)
+            } else {
+                "together"
+            }
+            .to_owned(),
+            words::figure(&outage.risk),
+            words::times(outage.times_normal),
+            power(outage.shed),
+            words::brief(&outage.newly_disconnects, LIST_ROOM),
+            words::brief(outage.hanging_points(), LIST_ROOM),
+        ]
+    };
+    table(out, &columns, rows.iter().map(row))
+}
+
+pub(super) fn pairs(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::Result<()> {
+    let columns = [
+        Name("Out"),
+        Name("With"),
+        Number(words::figure_title(&basis.normal)),
+        Number("× normal"),
+        Number("× separate"),
+        Number("MW shed"),
+        Name("Verdict"),
+        Prose("Cut off"),
+    ];
+    let row = |outage: &Outage| {
+        let overlap = outage.overlap.as_ref();
+        let figures = [
+            words::figure(&outage.risk),
+            words::times(outage.times_normal),
+            overlap.map_or_else(String::new, |overlap| words::times(overlap.times_separate)),
+            power(outage.shed),
+            overlap.map_or("", |overlap| words::verdict(overlap.verdict)).to_owned(),
+            words::brief(&outage.newly_disconnects, 2 * LIST_ROOM - 6),
+        ];
+        outage.ids.iter().cloned().chain(figures).collect()
+    };
+    table(out, &columns, rows.iter().map(row))
+}
+
+/// Which of an outage's columns a CSV table has. Lists are joined by semicolons.
+pub struct CsvLayout {
+    pub is_composite: bool,
+    pub with_hanging: bool,
+    pub with_overlap: bool,
+    /// Whether the composite energy is among them. A timeline has its own.
+    pub with_energy: bool,
+}
+
+impl CsvLayout {
+    fn figures(&self) -> impl Iterator<Item = &'static str> {
+        let composite = ["lolp", "edns_mw", "lole_hours", "lole_days", "eens_mwh"];
+        let count = if self.is_composite { composite.len() - usize::from(!self.with_energy) } else { 0 };
+        ["unreliability", "times_normal"].into_iter().chain(composite.into_iter().take(count))
+    }
+
+    pub fn header(&self) -> Vec<Cell> {
+        let mut header: Vec<Cell> = ["ids", "labels", "certainty"].map(Cell::from).into();
+        header.extend(self.figures().flat_map(headers_with_ends));
+        header.extend(self.is_composite.then(|| "shed_mw".into()));
+        header.extend(["disconnects", "newly_disconnects", "disconnected_mw"].map(Cell::from));
+        if self.with_hanging {
+            header.extend(["hanging", "hanging_on"].map(Cell::from));
+        }
+        if self.with_overlap {
+            header.extend(["verdict", "disconnects_only_together"].map(Cell::from));
+            header.extend(headers_with_ends("times_separate"));
+        }
+        header
+    }
+
+    pub fn cells(&self, outage: &Outage) -> Vec<Cell> {
+        let list = |names: &[String]| Cell::from(names.join("; "));
+        let certainty = match outage.risk.figure().certainty() {
+            Certainty::Exact => "exact",
+            Certainty::Bounded => "bounds",
+            Certainty::Sampled => "95% interval",
+        };
+        let mut cells = vec![list(&outage.ids), list(&outage.labels), certainty.into()];
+        let composite = outage.risk.composite.into_iter();
+        let composite = composite.flat_map(|r| [Some(r.lolp), Some(r.edns_mw), r.lole_hours, r.lole_days, r.eens_mwh]);
+        let figures = [Some(outage.risk.unreliability), Some(outage.times_normal)].into_iter().chain(composite);
+        cells.extend(figures.take(self.figures().count()).flat_map(with_ends));
+        cells.extend(outage.shed.map(Cell::from));
+        cells.extend([list(&outage.disconnects), list(&outage.newly_disconnects), outage.disconnected_demand.into()]);
+        if self.with_hanging {
+            cells.extend([list(outage.hanging_points()), outage.hanging.as_ref().map(|h| list(&h.on)).into()]);
+        }
+        if self.with_overlap {
+            let overlap = outage.overlap.as_ref();
+            let verdict = outage.verdict().and_then(|verdict| serde_json::to_value(verdict).ok());
+            cells.push(verdict.as_ref().and_then(|verdict| verdict.as_str()).into());
+            cells.push(overlap.map(|overlap| list(&overlap.disconnects)).into());
+            cells.extend(with_ends(overlap.map(|overlap| overlap.times_separate)));
+        }
+        cells
+    }
+}
