@@ -1,0 +1,99 @@
+//! How generating units are read, and the data that is laid over them.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::{SamplingOptions, value};
+use crate::{
+    cli::session::Session,
+    error::Result,
+    generation::Sampling,
+    input,
+    model::{Availability, Fleet, LoadSeries, Megawatts},
+};
+
+#[derive(Args)]
+pub struct FleetOptions {
+    /// A table of failure data to lay over a network's units; repeatable
+    #[arg(long, value_name = "FILE", help_heading = "Failure data")]
+    data: Vec<PathBuf>,
+    /// Give this forced outage rate to the units that have no data
+    #[arg(long, value_name = "Q", allow_negative_numbers = true, help_heading = "Failure data")]
+    unit_outage_rate: Option<String>,
+}
+
+impl FleetOptions {
+    /// Reads the units, and shows their notes and warnings.
+    pub fn read(&self, units: &str, session: &mut Session) -> Result<Fleet> {
+        let mut fleet = if self.data.is_empty() {
+            input::read_fleet(units)?
+        } else {
+            let mut network = input::read_network(units)?;
+            self.data.iter().try_for_each(|table| input::apply_data(&mut network, table))?;
+            Fleet::from_network(&network)?
+        };
+        session.protect(fleet.files.iter().chain(&self.data));
+        session.protect([units]);
+        fleet.notes.iter().for_each(|note| session.note(note));
+        session.warn(fleet.warnings());
+        if let Some(q) = &self.unit_outage_rate {
+            fleet.set_default_availability(Availability::parse(q, "--unit-outage-rate")?.complement());
+        }
+        Ok(fleet)
+    }
+}
+
+/// For the studies that need to know how often units fail, and not only how much they are out.
+#[derive(Args)]
+pub struct RatedFleetOptions {
+    #[command(flatten)]
+    fleet: FleetOptions,
+    /// Give this mean repair time to the units that have only an outage rate
+    #[arg(long, value_name = "HOURS", value_parser = value::positive, help_heading = "Failure data")]
+    unit_repair_time: Option<f64>,
+    /// For a fleet with too many states, give certified bounds from a grid at least this fine
+    #[arg(long, value_name = "MW", value_parser = width, help_heading = "Limits")]
+    pub step: Option<Megawatts>,
+}
+
+impl RatedFleetOptions {
+    pub fn read(&self, units: &str, session: &mut Session) -> Result<Fleet> {
+        let mut fleet = self.fleet.read(units, session)?;
+        if let Some(hours) = self.unit_repair_time {
+            fleet.set_default_repair_hours(hours);
+        }
+        Ok(fleet)
+    }
+}
+
+#[derive(Args)]
+pub struct TrialOptions {
+    #[command(flatten)]
+    sampling: SamplingOptions,
+    /// The width of the classes that sampled outages are grouped in [default: to suit the fleet]
+    #[arg(long, value_name = "MW", value_parser = width, help_heading = "Method")]
+    class_width: Option<Megawatts>,
+}
+
+impl TrialOptions {
+    pub fn sampling(&self) -> Sampling {
+        Sampling { seed: self.sampling.seed, trials: self.sampling.samples, class_width: self.class_width }
+    }
+}
+
+/// Reads a load file, and shows its notes and warnings.
+pub fn read_loads(path: &Path, session: &mut Session) -> Result<LoadSeries> {
+    let loads = input::read_loads(path)?;
+    session.protect([path]);
+    loads.notes.iter().for_each(|note| session.note(note));
+    session.warn(loads.warnings());
+    Ok(loads)
+}
+
+/// A number of MW above zero.
+pub fn width(text: &str) -> Result<Megawatts, String> {
+    Some(value::megawatts(text)?)
+        .filter(|&width| width > Megawatts::ZERO)
+        .ok_or_else(|| "expected MW above 0".to_owned())
+}
