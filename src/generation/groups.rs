@@ -12,6 +12,8 @@ use crate::{
 
 /// The most states that a table may have, whatever the memory limit.
 const MOST_STATES: usize = 20_000_000;
+/// A table of this many states is built in moments.
+const QUICK_STATES: usize = 1_000_000;
 /// The most that a state takes, with the copies that are made on the way.
 const BYTES_PER_STATE: usize = 100;
 const WATTS_PER_MW: i64 = 1_000_000;
@@ -161,6 +163,26 @@ impl Groups {
         Self { installed: self.installed, groups: self.groups.iter().map(replaced).collect() }
     }
 
+    /// The mean and the standard deviation of the MW out.
+    pub fn moments(&self) -> (f64, f64) {
+        let (mut mean, mut variance) = (0.0, 0.0);
+        for group in &self.groups {
+            let states = || group.outages.iter().map(|&(out, p)| (Megawatts::from_watts(out).get(), p));
+            let own: f64 = states().map(|(out, p)| out * p).sum();
+            mean += group.count() as f64 * own;
+            variance += group.count() as f64 * states().map(|(out, p)| (out - own).powi(2) * p).sum::<f64>();
+        }
+        (mean, variance.sqrt())
+    }
+
+    /// Each unit's group, in the fleet's order.
+    pub fn by_unit(&self) -> Vec<(usize, &Group)> {
+        let mut units: Vec<_> =
+            self.groups.iter().flat_map(|group| group.members.iter().map(move |&unit| (unit, group))).collect();
+        units.sort_by_key(|&(unit, _)| unit);
+        units
+    }
+
     /// The most watts that can be out.
     pub fn most_out(&self) -> i64 {
         self.groups
@@ -193,8 +215,7 @@ impl Groups {
         if bound <= most as f64 {
             return Ok(());
         }
-        let cells = (most / 4).max(1) as i64;
-        let step = (0..=18).map(|power| 10_i64.pow(power)).find(|step| self.most_out() / step < cells);
+        let step = (0..=18).map(|power| 10_i64.pow(power)).find(|step| self.most_out() / step < quick_states(control));
         let memory = if most < MOST_STATES { ", or raise --memory-limit" } else { "" };
         Err(Error::TooLarge(
             Diagnostic::new(format!(
@@ -226,6 +247,10 @@ impl Groups {
 
 pub(super) fn most_states(control: &Control) -> usize {
     MOST_STATES.min(control.memory_bytes() / BYTES_PER_STATE)
+}
+
+pub(super) fn quick_states(control: &Control) -> i64 {
+    QUICK_STATES.min(most_states(control) / 4) as i64
 }
 
 /// Part of a fleet bounds nothing of use, so a stop is an error.

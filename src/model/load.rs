@@ -1,18 +1,30 @@
 //! A system's load through time.
 
-use super::Megawatts;
+use serde::Serialize;
+
+use super::{HOURS_PER_YEAR, Megawatts};
 use crate::error::{Diagnostic, Result};
 
 const HOURS_PER_DAY: usize = 24;
 
 /// What one row of a load series stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Period {
     /// The load in one hour.
     Hour,
     /// The peak load of one day.
     Day,
+}
+
+impl Period {
+    pub(crate) fn per_year(self) -> f64 {
+        match self {
+            Self::Hour => HOURS_PER_YEAR,
+            Self::Day => HOURS_PER_YEAR / HOURS_PER_DAY as f64,
+        }
+    }
 }
 
 /// Hourly loads or daily peaks.
@@ -38,7 +50,8 @@ impl LoadSeries {
         Ok(Self::of(period, loads, None))
     }
 
-    fn of(period: Period, loads: Vec<Megawatts>, weights: Option<Vec<f64>>) -> Self {
+    /// `loads` must not be empty, and `weights` must be as long.
+    pub(crate) fn of(period: Period, loads: Vec<Megawatts>, weights: Option<Vec<f64>>) -> Self {
         Self { period, loads, weights, warnings: Vec::new(), notes: Vec::new() }
     }
 

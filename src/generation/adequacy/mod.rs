@@ -1,0 +1,165 @@
+//! Loss-of-load indices, and the peak load that a fleet can carry.
+
+mod peak;
+mod result;
+
+pub use result::{Adequacy, CarriedPeak, Plan};
+
+use self::peak::PeakSearch;
+use super::{
+    copt::Copt,
+    groups::Groups,
+    importance::Ranking,
+    load::{Criterion, Forecast, Load},
+    risk::Risk,
+    rounding::Bracket,
+};
+use crate::{
+    analysis::Measure,
+    control::{Control, Stop},
+    error::{Diagnostic, Result},
+    estimate::Estimate,
+    model::{Fleet, HOURS_PER_YEAR, LoadSeries, Megawatts, Period},
+};
+
+/// What an [`adequacy`] study is asked.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AdequacyOptions {
+    /// With none, only the constant load that each fleet can carry is found.
+    pub load: Option<Load>,
+    /// The standard deviation of the load forecast, as a share of the load. The default is 0.
+    pub load_uncertainty: f64,
+    /// The risks at which to find the peak load carried. With none, one day in ten years, where
+    /// the load has days.
+    pub risks: Vec<Risk>,
+    /// Whether to rank the units. By default they are ranked where that is quick.
+    pub importance: Option<bool>,
+    /// The measure that ranks them.
+    pub rank_by: Measure,
+    /// Where the exact table would be large, gives certified bounds from a grid at least this fine.
+    pub step: Option<Megawatts>,
+    /// Time and memory limits, cancellation and progress.
+    pub control: Control,
+    /// Whether to trace the risk against the peak load.
+    pub(crate) curves: bool,
+}
+
+/// Sets each fleet against the load, and compares each with the first.
+///
+/// Each plan costs O(states × units) for its table and O(loads × log states) for each index.
+///
+/// ```
+/// use gridrel::{Megawatts, generation::{AdequacyOptions, Load, adequacy}, input::read_fleet};
+///
+/// let mut options = AdequacyOptions::default();
+/// options.load = Some(Load::Constant(Megawatts::new(750.0)?));
+/// let result = adequacy(&[read_fleet("6x125@0.092,4x43@0.074")?], &options)?;
+/// assert!((result.plans[0].lolp.unwrap().value() - 0.109001).abs() < 1e-6);
+/// # Ok::<(), gridrel::Error>(())
+/// ```
+pub fn adequacy(fleets: &[Fleet], options: &AdequacyOptions) -> Result<Adequacy> {
+    fleets.iter().try_for_each(Fleet::require_data)?;
+    let load = options.load.as_ref();
+    if matches!(load, Some(Load::Series(series)) if series.peak() == Megawatts::ZERO) {
+        return Err(Diagnostic::new("the load series is zero throughout").with_help("give its loads in MW").into());
+    }
+    let criteria = match &options.risks[..] {
+        [] => Criterion::new(&Risk::one_day_in_ten_years(), load).into_iter().collect(),
+        risks => risks.iter().map(|risk| Criterion::new(risk, load)).collect::<Result<_>>()?,
+    };
+    let study = Study { options, forecast: Forecast::new(options.load_uncertainty)?, criteria };
+    let mut plans = fleets.iter().map(|fleet| study.plan(fleet)).collect::<Result<Vec<_>>>()?;
+    if let Some((first, others)) = plans.split_first_mut() {
+        others.iter_mut().for_each(|plan| plan.compare_with(first));
+    }
+    let AdequacyOptions { load_uncertainty, rank_by: ranked_by, .. } = *options;
+    Ok(Adequacy { load: load.map(Load::span), load_uncertainty, criteria: study.criteria, ranked_by, plans })
+}
+
+/// What is the same for every plan.
+struct Study<'a> {
+    options: &'a AdequacyOptions,
+    forecast: Forecast,
+    criteria: Vec<Criterion>,
+}
+
+impl Study<'_> {
+    fn plan(&self, fleet: &Fleet) -> Result<Plan> {
+        let AdequacyOptions { load, step, control, .. } = self.options;
+        let groups = Groups::new(&fleet.units);
+        let series = load.as_ref().map(Load::series);
+        let build =
+            if series.as_ref().is_some_and(is_chronology) { Copt::with_frequencies } else { Copt::by_binomials };
+        let tables = Bracket::new(&groups, *step, build, control)?;
+
+        let mut plan = Plan::new(fleet, tables.grid());
+        if let Some(series) = &series {
+            self.add_indices(&mut plan, series, &tables);
+        }
+        for criterion in &self.criteria {
+            let search = PeakSearch { criterion, tables: &tables, forecast: self.forecast, control };
+            let peak_mw = search.peak_at(criterion.limit);
+            plan.peaks.push(CarriedPeak { risk: criterion.risk.clone(), peak_mw, capacity_credit_mw: None });
+            if self.options.curves && plan.curve.is_empty() {
+                plan.curve = search.curve(series.as_ref().map(LoadSeries::peak));
+            }
+        }
+        if let (Some(series), Some(table), Some(lolp)) = (&series, tables.exact(), plan.lolp)
+            && self.options.importance != Some(false)
+        {
+            let periods = series.periods();
+            let levels = self.forecast.levels(series).map(|(load, weight)| (load, weight / periods));
+            let ranking = Ranking::new(fleet, &groups, table, lolp, levels);
+            let is_wanted = self.options.importance.unwrap_or_else(|| ranking.is_quick());
+            match if is_wanted { ranking.find(self.options.rank_by, control) } else { Err(Stop::WorkLimit) } {
+                Ok(units) => plan.units = units,
+                Err(stop) => plan.unranked = Some(stop),
+            }
+        }
+        Ok(plan)
+    }
+
+    /// Gives the plan those indices that its load defines, and no other.
+    fn add_indices(&self, plan: &mut Plan, series: &LoadSeries, tables: &Bracket) {
+        let loss_periods = |series: &LoadSeries| tables.figure(|table| self.forecast.loss_periods(series, table));
+        let shortfall = || tables.figure(|table| self.forecast.sum(series, |load| table.expected_shortfall(load)));
+        let lost = loss_periods(series);
+        let lolp = *plan.lolp.insert(lost.map(|lost| lost / series.periods()));
+        let events = tables.exact().filter(|_| lolp.is_exact()).and_then(|table| self.loss_events(series, table));
+
+        if let Some(Load::Constant(_)) = self.options.load {
+            plan.edns_mw = Some(shortfall());
+            plan.lolf = events.map(|hourly| Estimate::exact(hourly * HOURS_PER_YEAR));
+        } else {
+            plan.lole_days = series.daily_peaks().map(|peaks| loss_periods(&peaks));
+            if series.period == Period::Hour {
+                let energy = *plan.eens_mwh.insert(shortfall());
+                plan.edns_mw = Some(energy.map(|energy| energy / series.periods()));
+                plan.lole_hours = Some(lost);
+                plan.lolf = events.map(Estimate::exact);
+            }
+        }
+        plan.mean_loss_hours = events.filter(|&events| events > 0.0).map(|events| lost.map(|hours| hours / events));
+    }
+
+    /// The expected times that a loss of load begins: by a failure within an hour, or by a rise of
+    /// the load from one hour to the next. The series is taken to repeat.
+    fn loss_events(&self, series: &LoadSeries, table: &Copt) -> Option<f64> {
+        let last = *series.loads.last().filter(|_| is_chronology(series))?;
+        let mut events = 0.0;
+        for (actual, probability) in self.forecast.steps() {
+            let mut before = table.loss_probability(actual(last)).value();
+            for load in series.loads.iter().map(|&load| actual(load)) {
+                let now = table.loss_probability(load).value();
+                events += probability * (table.hourly_loss_frequency(load)? + (now - before).max(0.0));
+                before = now;
+            }
+        }
+        Some(events)
+    }
+}
+
+fn is_chronology(series: &LoadSeries) -> bool {
+    series.period == Period::Hour && series.weights.is_none()
+}

@@ -1,0 +1,133 @@
+//! What an adequacy study finds.
+
+use serde::{Serialize, Serializer, ser::SerializeMap};
+
+use crate::{
+    analysis::Measure,
+    control::Stop,
+    estimate::{Estimate, SerializeEstimate},
+    generation::{
+        importance::UnitImportance,
+        load::{Criterion, Span},
+    },
+    model::{Fleet, Megawatts},
+};
+
+/// The result of [`adequacy`](super::adequacy).
+#[derive(Clone, Debug, Serialize)]
+pub struct Adequacy {
+    pub(crate) load: Option<Span>,
+    pub(crate) load_uncertainty: f64,
+    /// What each risk was taken to mean.
+    #[serde(rename = "risks")]
+    pub(crate) criteria: Vec<Criterion>,
+    pub(crate) ranked_by: Measure,
+    /// One for each fleet, in the order given.
+    pub plans: Vec<Plan>,
+}
+
+/// One fleet's indices, each where the load and the units' data define it.
+///
+/// Those of a load series are sums over the series, however long it is.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The fleet's name.
+    pub name: String,
+    /// Its capacity with nothing out.
+    pub installed: Megawatts,
+    /// P(available < load); for a series, the mean of that over its hours or days.
+    pub lolp: Option<Estimate>,
+    /// The mean MW not served.
+    pub edns_mw: Option<Estimate>,
+    /// The expected hours in which the load is above the capacity available.
+    pub lole_hours: Option<Estimate>,
+    /// The expected days on which the day's peak is above the capacity available.
+    pub lole_days: Option<Estimate>,
+    /// The expected energy not served.
+    pub eens_mwh: Option<Estimate>,
+    /// The expected times that a loss of load begins: in the series, or in a year of constant load.
+    pub lolf: Option<Estimate>,
+    /// How long a loss of load lasts on average.
+    pub mean_loss_hours: Option<Estimate>,
+    /// The first plan's LOLP over this one's, so above 1 where this one is safer.
+    pub risk_ratio: Option<Estimate>,
+    /// The peak load that it can carry at each risk.
+    pub peaks: Vec<CarriedPeak>,
+    /// Its units, the most important first. Empty where they were not ranked.
+    pub units: Vec<UnitImportance>,
+    pub(crate) unit_count: usize,
+    /// Why the units were not ranked, though they could have been.
+    pub(crate) unranked: Option<Stop>,
+    /// The grid that the bounds come from, where the table is not the exact one.
+    pub(crate) grid: Option<Megawatts>,
+    /// The first risk's index against the peak in MW.
+    pub(crate) curve: Vec<(f64, f64)>,
+}
+
+/// The highest peak load at which a plan meets a risk, with the load's shape kept.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CarriedPeak {
+    /// The risk, as it was written.
+    pub risk: String,
+    /// The peak, rounded down to the kilowatt.
+    pub peak_mw: Estimate,
+    /// How much more that is than the first plan carries.
+    pub capacity_credit_mw: Option<Estimate>,
+}
+
+impl Plan {
+    pub(super) fn new(fleet: &Fleet, grid: Option<Megawatts>) -> Self {
+        let (name, installed) = (fleet.name.clone(), fleet.installed());
+        Self { name, installed, unit_count: fleet.units.len(), grid, ..Self::default() }
+    }
+
+    pub(super) fn compare_with(&mut self, first: &Self) {
+        self.risk_ratio = first.lolp.zip(self.lolp).map(|(first, own)| first.over(own));
+        for (own, first) in self.peaks.iter_mut().zip(&first.peaks) {
+            let credit = own.peak_mw.plus(first.peak_mw.scaled(-1.0));
+            // Both peaks are whole watts, and so is their difference.
+            own.capacity_credit_mw = Some(credit.map(|megawatts| (megawatts * 1e6).round() / 1e6));
+        }
+    }
+
+    /// The indices, by their names in JSON and CSV.
+    pub(crate) fn figures(&self) -> [(&'static str, Option<Estimate>); 8] {
+        [
+            ("lolp", self.lolp),
+            ("lole_hours", self.lole_hours),
+            ("lole_days", self.lole_days),
+            ("eens_mwh", self.eens_mwh),
+            ("lolf", self.lolf),
+            ("edns_mw", self.edns_mw),
+            ("mean_loss_hours", self.mean_loss_hours),
+            ("risk_ratio", self.risk_ratio),
+        ]
+    }
+}
+
+impl Serialize for Plan {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("name", &self.name)?;
+        map.serialize_entry("installed_mw", &self.installed)?;
+        map.serialize_entry("step_mw", &self.grid)?;
+        for (name, figure) in self.figures() {
+            map.estimate(name, figure)?;
+        }
+        map.serialize_entry("peaks", &self.peaks)?;
+        map.serialize_entry("units", &Some(&self.units).filter(|units| !units.is_empty()))?;
+        map.end()
+    }
+}
+
+impl Serialize for CarriedPeak {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("risk", &self.risk)?;
+        map.estimate("peak_mw", self.peak_mw)?;
+        map.estimate("capacity_credit_mw", self.capacity_credit_mw)?;
+        map.end()
+    }
+}

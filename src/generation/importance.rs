@@ -1,0 +1,198 @@
+//! How much each unit matters to the risk, from the table of all the other units.
+
+use serde::{Serialize, Serializer, ser::SerializeMap};
+
+use super::{
+    copt::{Copt, certified},
+    distribution::{Distribution, FLOOR, coalesced},
+    groups::{Group, Groups},
+};
+use crate::{
+    analysis::{Measure, descending},
+    control::{Control, Stop},
+    estimate::{Estimate, SerializeEstimate},
+    model::{Fleet, Megawatts},
+};
+
+/// States this much rarer than the loss of load are dropped from a large table, into the bounds.
+const NEGLIGIBLE: f64 = 1e-30;
+const SMALL_TABLE: usize = 20_000;
+/// About two seconds' worth of states times convolutions, and of states in a list.
+const QUICK_WORK: f64 = 3e9;
+const QUICK_STATES: usize = 2_000_000;
+
+/// How much one unit matters. U is the plan's LOLP, U1 that with the unit wholly out, U0 that
+/// with it never failing, and q its forced outage rate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct UnitImportance {
+    /// The unit's name, or else its position in the fleet counted from 1.
+    pub id: String,
+    /// Its size.
+    pub capacity: Megawatts,
+    /// q.
+    pub unavailability: f64,
+    /// U1 − U0.
+    pub birnbaum: Estimate,
+    /// Birnbaum · q / U: the share of the risk that it causes.
+    pub criticality: Estimate,
+    /// U1 / U.
+    pub raw: Estimate,
+    /// U / U0.
+    pub rrw: Estimate,
+    /// U − U0, which counts derated states too.
+    pub improvement_potential: Estimate,
+    /// The same for like units, which have the same figures.
+    pub(crate) group: usize,
+}
+
+/// The importances of one fleet under one load.
+pub(super) struct Ranking<'a> {
+    fleet: &'a Fleet,
+    groups: &'a Groups,
+    lolp: Estimate,
+    /// The installed capacity less each load in watts, ascending, and the share of the time that
+    /// the margin is that or less.
+    margins: Vec<(i64, f64)>,
+    floor: f64,
+    /// About how many states each table will have.
+    states: usize,
+}
+
+impl<'a> Ranking<'a> {
+    /// `levels` are the loads and their shares of the time.
+    pub fn new(
+        fleet: &'a Fleet,
+        groups: &'a Groups,
+        table: &Copt,
+        lolp: Estimate,
+        levels: impl Iterator<Item = (Megawatts, f64)>,
+    ) -> Self {
+        let mut margins =
+            coalesced(levels.map(|(load, share)| (groups.installed.watts() - load.watts(), share)).collect());
+        for at in 1..margins.len() {
+            margins[at].1 += margins[at - 1].1;
+        }
+        let floor = if table.states().len() > SMALL_TABLE { (lolp.lower() * NEGLIGIBLE).max(FLOOR) } else { FLOOR };
+        let states = table.states().filter(|state| state.cumulative >= floor).count();
+        Self { fleet, groups, lolp, margins, floor, states }
+    }
+
+    fn depth(&self) -> usize {
+        self.groups.groups.len().next_power_of_two().ilog2() as usize
+    }
+
+    pub fn is_quick(&self) -> bool {
+        let convolutions = self.groups.groups.len() * (self.depth() + 4);
+        self.states <= QUICK_STATES && self.states as f64 * convolutions as f64 <= QUICK_WORK
+    }
+
+    /// Every unit, ranked by `measure`: O(states × (units + groups · log groups)).
+    ///
+    /// Taking a unit out of the whole table again would be quicker, but that subtracts, and loses
+    /// every digit in the tail.
+    pub fn find(&self, measure: Measure, control: &Control) -> Result<Vec<UnitImportance>, Stop> {
+        if self.states * (self.depth() + 6) * size_of::<(i64, f64)>() > control.memory_bytes() {
+            return Err(Stop::MemoryLimit);
+        }
+        let all_but_one = |table, group: &Group| group.added_to(table, group.count() - 1, control);
+        let others = self.groups.groups.iter().try_fold(Distribution::certain(self.floor), all_but_one)?;
+        let mut found = Vec::new();
+        self.leave_each_out(others, &self.groups.groups, &mut found, control)?;
+        found.sort_by_cached_key(|unit| (descending(unit.measure(measure)), descending(unit.birnbaum), unit.group));
+        Ok(found)
+    }
+
+    /// `table` lacks one unit of each of `groups`. Each half is judged with the other half put in.
+    fn leave_each_out(
+        &self,
+        table: Distribution<f64>,
+        groups: &[Group],
+        found: &mut Vec<UnitImportance>,
+        control: &Control,
+    ) -> Result<(), Stop> {
+        if let [group] = groups {
+            control.report("ranking units", found.len() as f64 / self.fleet.units.len() as f64);
+            self.judge(group, &table, found);
+            return Ok(());
+        }
+        let with =
+            |table, half: &[Group]| half.iter().try_fold(table, |table, group| group.added_to(table, 1, control));
+        let (first, second) = groups.split_at(groups.len() / 2);
+        self.leave_each_out(with(table.clone(), second)?, first, found, control)?;
+        self.leave_each_out(with(table, first)?, second, found, control)
+    }
+
+    fn judge(&self, group: &Group, others: &Distribution<f64>, found: &mut Vec<UnitImportance>) {
+        let rise = |from, to| certified(self.rise(others, from, to), if from < to { others.lost } else { 0.0 });
+        let perfect = rise(i64::MIN / 2, 0);
+        let birnbaum = rise(0, group.capacity.watts());
+        let caused = |&(out, probability): &(i64, f64)| {
+            if out == group.capacity.watts() { birnbaum } else { rise(0, out) }.scaled(probability)
+        };
+        let improvement =
+            group.outages.iter().filter(|state| state.0 > 0).map(caused).fold(Estimate::exact(0.0), Estimate::plus);
+        found.extend(group.members.iter().map(|&unit| {
+            let unavailability = self.fleet.units[unit].availability().q();
+            UnitImportance {
+                id: self.fleet.unit_id(unit),
+                capacity: group.capacity,
+                unavailability,
+                birnbaum,
+                criticality: birnbaum.scaled(unavailability).over(self.lolp).within(0.0, 1.0),
+                raw: perfect.plus(birnbaum).over(self.lolp).within(1.0, f64::INFINITY),
+                rrw: improvement.over(perfect).map(|ratio| 1.0 + ratio),
+                improvement_potential: improvement,
+                group: group.members[0],
+            }
+        }));
+    }
+
+    /// How much the LOLP rises when the outage on top of `others` goes `from` so many watts `to`
+    /// more. It is summed over the states that this tips, and is no difference of two risks.
+    fn rise(&self, others: &Distribution<f64>, from: i64, to: i64) -> f64 {
+        let losing = |passed: &mut usize, out: i64| {
+            *passed += self.margins[*passed..].iter().take_while(|&&(margin, _)| margin < out).count();
+            passed.checked_sub(1).map_or(0.0, |last| self.margins[last].1)
+        };
+        let (mut before, mut after) = (0, 0);
+        others.states().map(|(out, p)| p * (losing(&mut after, out + to) - losing(&mut before, out + from))).sum()
+    }
+}
+
+impl Serialize for UnitImportance {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("id", &self.id)?;
+        map.serialize_entry("capacity_mw", &self.capacity)?;
+        map.serialize_entry("unavailability", &self.unavailability)?;
+        for (name, figure) in self.figures() {
+            map.estimate(name, figure)?;
+        }
+        map.end()
+    }
+}
+
+impl UnitImportance {
+    /// One of the figures, by name.
+    pub fn measure(&self, measure: Measure) -> Estimate {
+        match measure {
+            Measure::Criticality => self.criticality,
+            Measure::Birnbaum => self.birnbaum,
+            Measure::Raw => self.raw,
+            Measure::Rrw => self.rrw,
+            Measure::ImprovementPotential => self.improvement_potential,
+        }
+    }
+
+    /// The measures, by their names in JSON and CSV.
+    pub(crate) fn figures(&self) -> [(&'static str, Estimate); 5] {
+        [
+            ("birnbaum", self.birnbaum),
+            ("criticality", self.criticality),
+            ("raw", self.raw),
+            ("rrw", self.rrw),
+            ("improvement_potential", self.improvement_potential),
+        ]
+    }
+}

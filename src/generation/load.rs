@@ -1,0 +1,166 @@
+//! The load that a fleet is set against, and what an accepted risk means for it.
+
+use serde::Serialize;
+
+use super::{copt::Copt, risk::Risk};
+use crate::{
+    error::{Diagnostic, Result},
+    estimate::Estimate,
+    model::{LoadSeries, Megawatts, Period},
+};
+
+/// A normal error in the usual seven steps: standard deviations, and their probability.
+const FORECAST_STEPS: [(f64, f64); 7] =
+    [(-3.0, 0.006), (-2.0, 0.061), (-1.0, 0.242), (0.0, 0.382), (1.0, 0.242), (2.0, 0.061), (3.0, 0.006)];
+/// A series this near to a whole number of years is that many: 52 weeks, or a leap year, are one.
+const WHOLE_YEAR_MARGIN: f64 = 0.01;
+
+/// What a fleet must supply.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Load {
+    /// One load, all the time.
+    Constant(Megawatts),
+    /// Hourly loads or daily peaks.
+    Series(LoadSeries),
+}
+
+/// The error of a load forecast, which scales a whole series at once.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Forecast {
+    /// As a share of the load.
+    deviation: f64,
+}
+
+impl Forecast {
+    pub fn new(deviation: f64) -> Result<Self> {
+        if (0.0..=1.0 / 3.0).contains(&deviation) {
+            return Ok(Self { deviation });
+        }
+        Err(Diagnostic::new(format!("the load uncertainty is {deviation}, but must lie between 0 and 1/3"))
+            .with_help("give the standard deviation as a share of the load, such as 0.02 or 2%")
+            .into())
+    }
+
+    /// What each step makes of a load, and the step's probability.
+    pub fn steps(self) -> impl Iterator<Item = (impl Fn(Megawatts) -> Megawatts, f64)> {
+        let steps: &[_] = if self.deviation > 0.0 { &FORECAST_STEPS } else { &[(0.0, 1.0)] };
+        steps.iter().map(move |&(deviations, probability)| {
+            let error = move |load: Megawatts| (load.watts() as f64 * deviations * self.deviation).round() as i64;
+            (move |load: Megawatts| Megawatts::from_watts(load.watts() + error(load)), probability)
+        })
+    }
+
+    /// Every load that can occur, and the periods that it is expected to last.
+    pub fn levels(self, series: &LoadSeries) -> impl Iterator<Item = (Megawatts, f64)> {
+        self.steps().flat_map(|(actual, probability)| {
+            series.rows().map(move |(load, weight)| (actual(load), weight * probability))
+        })
+    }
+
+    /// The expected sum of a figure over the series.
+    pub fn sum(self, series: &LoadSeries, figure: impl Fn(Megawatts) -> Estimate) -> Estimate {
+        self.levels(series).fold(Estimate::exact(0.0), |sum, (load, weight)| sum.plus(figure(load).scaled(weight)))
+    }
+
+    /// The expected periods in which the load is not met.
+    pub fn loss_periods(self, series: &LoadSeries, table: &Copt) -> Estimate {
+        self.sum(series, |load| table.loss_probability(load)).within(0.0, series.periods())
+    }
+}
+
+/// The extent of a load.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Span {
+    pub peak_mw: Megawatts,
+    /// None for a constant load.
+    pub period: Option<Period>,
+    /// The hours or days of a series.
+    pub periods: Option<f64>,
+}
+
+impl Load {
+    pub(super) fn span(&self) -> Span {
+        match self {
+            Self::Constant(load) => Span { peak_mw: *load, period: None, periods: None },
+            Self::Series(loads) => {
+                Span { peak_mw: loads.peak(), period: Some(loads.period), periods: Some(loads.periods()) }
+            }
+        }
+    }
+
+    /// A constant load is a series of one hour.
+    pub(super) fn series(&self) -> LoadSeries {
+        match self {
+            Self::Constant(load) => LoadSeries::of(Period::Hour, vec![*load], None),
+            Self::Series(series) => series.clone(),
+        }
+    }
+}
+
+/// An index that a risk can limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Index {
+    Lolp,
+    LoleDays,
+    LoleHours,
+}
+
+/// An accepted risk, as a limit on one index of one shape of load.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Criterion {
+    pub risk: String,
+    pub index: Index,
+    /// For an LOLE, over the whole series.
+    pub limit: f64,
+    /// The years that the series is taken to be, where the index is an LOLE.
+    pub years: Option<f64>,
+    #[serde(skip)]
+    shape: LoadSeries,
+}
+
+impl Criterion {
+    /// Fails where the series cannot give the index that the risk is written in.
+    pub(super) fn new(risk: &Risk, load: Option<&Load>) -> Result<Self> {
+        let probability =
+            |shape| Self { risk: risk.to_string(), index: Index::Lolp, limit: risk.probability(), years: None, shape };
+        let Some(Load::Series(series)) = load else {
+            return Ok(probability(Load::Constant(Megawatts::from_watts(1)).series()));
+        };
+        let (index, shape) = match risk.counted_in {
+            None => return Ok(probability(series.clone())),
+            Some(Period::Day) => (Index::LoleDays, series.daily_peaks()),
+            Some(Period::Hour) => (Index::LoleHours, (series.period == Period::Hour).then(|| series.clone())),
+        };
+        let shape = shape.ok_or_else(|| mismatch(risk, series))?;
+        let years = shape.periods() / shape.period.per_year();
+        let years = if (years - years.round()).abs() <= WHOLE_YEAR_MARGIN * years { years.round() } else { years };
+        let limit = risk.probability() * shape.period.per_year() * years;
+        Ok(Self { index, limit, years: Some(years), ..probability(shape) })
+    }
+
+    /// The index when the load is scaled to this peak.
+    pub(super) fn index_at(&self, peak: Megawatts, table: &Copt, forecast: Forecast) -> Estimate {
+        let periods = forecast.loss_periods(&self.shape.scaled_to_peak(peak), table);
+        if self.index == Index::Lolp { periods.map(|sum| sum / self.shape.periods()) } else { periods }
+    }
+
+    /// The index when the load is never met.
+    pub(super) fn worst(&self) -> f64 {
+        if self.index == Index::Lolp { 1.0 } else { self.shape.periods() }
+    }
+}
+
+fn mismatch(risk: &Risk, series: &LoadSeries) -> Diagnostic {
+    let (message, help) = match series.period {
+        Period::Day => {
+            ("hours, but the loads are daily peaks", "write it in days, such as 1d/10y, or give hourly loads")
+        }
+        Period::Hour => (
+            "days, but the hourly loads are not whole days in the order of time",
+            "write it in hours, such as 2.4h/y, or give daily peaks",
+        ),
+    };
+    Diagnostic::new(format!("the risk {risk} counts {message}")).with_help(help)
+}

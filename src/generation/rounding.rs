@@ -1,0 +1,89 @@
+//! Tables on a coarser grid, for fleets whose exact table is too long to read or to build.
+
+use super::{
+    copt::Copt,
+    distribution::coalesced,
+    groups::{Groups, quick_states},
+};
+use crate::{control::Control, error::Result, estimate::Estimate, model::Megawatts};
+
+/// The grid, in watts, that the units must be put on for their table to be quick: `step`, or a
+/// tenth, a hundredth and so on of it. None if the exact table is quick, or there is no `step`.
+pub(super) fn working_grid(groups: &Groups, step: Option<Megawatts>, control: &Control) -> Option<i64> {
+    let quick = quick_states(control);
+    let step = step?.watts().max(1);
+    let finer = |&grid: &i64| (grid % 10 == 0 && groups.most_out() / (grid / 10) < quick).then_some(grid / 10);
+    std::iter::successors(Some(step), finer).last().filter(|_| groups.state_bound() > quick as f64)
+}
+
+/// Shares a state between the grid points on either side, so that its mean is kept. No point
+/// lies past `top`.
+fn shared(out: i64, probability: f64, grid: i64, top: i64) -> [(i64, f64); 2] {
+    let out = out.min(top);
+    let below = out - out % grid;
+    let above = (below + grid).min(top);
+    if out == below {
+        return [(out, probability), (out, 0.0)];
+    }
+    let share = |distance: i64| probability * (distance as f64 / (above - below) as f64);
+    [(below, share(above - out)), (above, share(out - below))]
+}
+
+/// Each unit's outages on the grid, with its mean outage kept.
+pub(super) fn rounded_units(groups: &Groups, grid: i64) -> Groups {
+    groups.with_outages(|out, probability| shared(out, probability, grid, i64::MAX))
+}
+
+/// The table on the grid, with its mean kept. Its last point is the installed capacity.
+pub(super) fn rounded_table(table: &Copt, step: Megawatts) -> Copt {
+    let (grid, top) = (step.watts().max(1), table.installed().watts());
+    let states = table.states().flat_map(|state| shared(state.out.watts(), state.probability, grid, top));
+    let states = coalesced(states.filter(|&(_, probability)| probability > 0.0).collect());
+    Copt::from_states(table.installed(), states, table.lost())
+}
+
+/// A fleet's exact table, or else two that enclose it.
+pub(super) enum Bracket {
+    Exact(Copt),
+    /// Every unit's outage is rounded down to the grid in the first table, and up in the second.
+    Rounded(Box<[Copt; 2]>, Megawatts),
+}
+
+impl Bracket {
+    /// Rounds only if there is a `step` and the exact table, which `exact` builds, would be slow.
+    pub fn new(
+        groups: &Groups,
+        step: Option<Megawatts>,
+        exact: fn(&Groups, &Control) -> Result<Copt>,
+        control: &Control,
+    ) -> Result<Self> {
+        let grid = working_grid(groups, step, control);
+        let is_off = |grid: &i64| groups.groups.iter().flat_map(|group| &group.outages).any(|(out, _)| out % grid != 0);
+        let Some(grid) = grid.filter(is_off) else { return exact(groups, control).map(Self::Exact) };
+        let table = |offset: i64| {
+            let rounded = groups.with_outages(|out, probability| [((out + offset) / grid * grid, probability)]);
+            Copt::by_binomials(&rounded, control)
+        };
+        Ok(Self::Rounded(Box::new([table(0)?, table(grid - 1)?]), Megawatts::from_watts(grid)))
+    }
+
+    /// A figure that never falls, or never rises, as outages grow.
+    pub fn figure(&self, of: impl Fn(&Copt) -> Estimate) -> Estimate {
+        match self {
+            Self::Exact(table) => of(table),
+            Self::Rounded(tables, _) => {
+                let (a, b) = (of(&tables[0]), of(&tables[1]));
+                Estimate::bounded(a.lower().min(b.lower()), a.upper().max(b.upper()))
+            }
+        }
+    }
+
+    pub fn exact(&self) -> Option<&Copt> {
+        if let Self::Exact(table) = self { Some(table) } else { None }
+    }
+
+    /// The grid that the units were rounded to, if they were.
+    pub fn grid(&self) -> Option<Megawatts> {
+        if let Self::Rounded(_, grid) = self { Some(*grid) } else { None }
+    }
+}
