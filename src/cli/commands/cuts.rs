@@ -1,11 +1,31 @@
 //! `gridrel cuts`
 
-use crate::{cli::session::Session, error::Result};
+use super::paths::SetOptions;
+use crate::{
+    cli::{options::value, session::Session},
+    error::Result,
+    output::views::sets::{CountView, CutsView, Kind},
+    sets,
+};
 
-/// The minimal cuts that black out one load point
+/// The minimal cuts of one load point: the sets of outages that take its supply
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel cuts networks/ikrpn.dot --target Rezgare --max-order 3")]
+pub struct Args {
+    #[command(flatten)]
+    options: SetOptions,
+    /// The widest acceptable gap between the bounds on the unreliability
+    #[arg(long, value_name = "X", value_parser = value::fraction, default_value = "1e-8", help_heading = "Limits")]
+    tolerance: f64,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(Args { options, tolerance }: &Args, session: &mut Session) -> Result<()> {
+    let (study, search) = options.load(session)?;
+    if options.count {
+        let count = sets::count_cuts(&study, &search)?;
+        return options.output.emit(&CountView { study: &study, kind: Kind::Cut, count: &count }, session);
+    }
+    let (cuts, figures) = sets::quantified_cuts(&study, &search, *tolerance)?;
+    let listing = options.listing(&study, Kind::Cut, &cuts, session);
+    options.output.emit(&CutsView { listing, figures: &figures }, session)
 }

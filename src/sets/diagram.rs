@@ -1,0 +1,237 @@
+//! A study as a flat directed graph in which only arcs fail.
+
+use std::collections::VecDeque;
+
+use petgraph::{Direction, visit::EdgeRef};
+
+use crate::model::{ComponentId, Megawatts, NodeId, Study, Supply};
+
+/// The vertex that feeds every source.
+pub(crate) const ROOT: usize = 0;
+/// The distance of a vertex that cannot be reached. Small sums with it do not overflow.
+pub(super) const FAR: usize = usize::MAX / 2;
+
+/// One direction of a branch, the way through a node that can fail, or a source's feed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arc {
+    pub id: usize,
+    pub tail: usize,
+    pub head: usize,
+    /// `None` never fails.
+    pub component: Option<ComponentId>,
+}
+
+/// What a load point needs in order to be supplied.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub vertex: usize,
+    /// At least one watt.
+    pub demand: Megawatts,
+}
+
+/// Which components a diagram holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// All, since even one that is out has an importance.
+    Everything,
+    /// Those that can work.
+    InService,
+    /// The branches and nodes that can work. A plant is a source like any other.
+    Routes,
+}
+
+/// A node that can fail is two vertices with an arc between them, and a unit is an arc from
+/// [`ROOT`]. The arcs at a vertex are in file order.
+pub(crate) struct Diagram {
+    arcs: Vec<Arc>,
+    leaving: Adjacency,
+    entering: Adjacency,
+    /// By node: the vertex by which power leaves it.
+    exits: Vec<usize>,
+    /// By component: zero for all but units.
+    capacities: Vec<Megawatts>,
+}
+
+impl Diagram {
+    pub fn new(study: &Study, scope: Scope) -> Self {
+        let graph = study.graph();
+        let is_kept = |id: ComponentId| scope == Scope::Everything || study.availability(id).p() > 0.0;
+        let is_live = |node: NodeId| graph[node].component.is_none_or(is_kept);
+        let entry = |node: NodeId| node.index() + 1;
+        let capacity = |id| study.unit(id).map_or(Megawatts::ZERO, |unit| unit.capacity);
+        let capacities: Vec<Megawatts> = study.component_ids().map(capacity).collect();
+
+        let mut arcs = Vec::with_capacity(2 * graph.edge_count());
+        let mut add = |tail, head, component| arcs.push(Arc { id: arcs.len(), tail, head, component });
+        let mut exits: Vec<usize> = graph.node_indices().map(entry).collect();
+        let mut vertices = graph.node_count() + 1;
+        for node in graph.node_indices().filter(|&node| is_live(node)) {
+            if let Some(component) = graph[node].component {
+                exits[node.index()] = vertices;
+                add(entry(node), vertices, Some(component));
+                vertices += 1;
+            }
+            match &graph[node].supply {
+                Supply::None => {}
+                Supply::Unlimited => add(ROOT, entry(node), None),
+                Supply::Units(units) => {
+                    let useful = units.iter().filter(|&&id| is_kept(id) && capacities[id.index()] > Megawatts::ZERO);
+                    match scope {
+                        Scope::Routes => useful.take(1).for_each(|_| add(ROOT, entry(node), None)),
+                        _ => useful.for_each(|&id| add(ROOT, entry(node), Some(id))),
+                    }
+                }
+            }
+        }
+        for link in graph.edge_references() {
+            let (from, to, component) = (link.source(), link.target(), link.weight().component);
+            if from != to && is_live(from) && is_live(to) && component.is_none_or(is_kept) {
+                add(exits[from.index()], entry(to), component);
+                if link.weight().both_ways {
+                    add(exits[to.index()], entry(from), component);
+                }
+            }
+        }
+        let leaving = Adjacency::new(&arcs, vertices, |arc| arc.tail);
+        let entering = Adjacency::new(&arcs, vertices, |arc| arc.head);
+        Self { arcs, leaving, entering, exits, capacities }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.leaving.starts.len() - 1
+    }
+
+    pub fn component_count(&self) -> usize {
+        self.capacities.len()
+    }
+
+    /// By id. The two arcs of a two-way branch are next to each other.
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    pub fn leaving(&self, vertex: usize) -> &[Arc] {
+        self.leaving.at(vertex)
+    }
+
+    pub fn entering(&self, vertex: usize) -> &[Arc] {
+        self.entering.at(vertex)
+    }
+
+    pub fn capacity(&self, unit: ComponentId) -> Megawatts {
+        self.capacities[unit.index()]
+    }
+
+    pub fn goal(&self, study: &Study, node: NodeId) -> Goal {
+        let demand = study.network()[node].demand.unwrap_or_default().max(Megawatts::from_watts(1));
+        Goal { vertex: self.exits[node.index()], demand }
+    }
+
+    /// Whether some unit is too small to meet the goal alone. Otherwise, supply is a matter of
+    /// reaching it from [`ROOT`].
+    pub fn needs_pooling(&self, goal: Goal) -> bool {
+        self.leaving(ROOT).iter().filter_map(|arc| arc.component).any(|unit| self.capacity(unit) < goal.demand)
+    }
+
+    /// The vertex by which power enters the node that `vertex` belongs to.
+    pub(super) fn entry(&self, vertex: usize) -> usize {
+        if vertex > self.exits.len() { self.entering(vertex)[0].tail } else { vertex }
+    }
+
+    /// Whether `vertex` belongs to a node that can fail.
+    pub(super) fn can_fail(&self, vertex: usize) -> bool {
+        let entry = self.entry(vertex);
+        entry != ROOT && self.exits[entry - 1] != entry
+    }
+
+    /// By vertex: the fewest components on a path from `start` (`Outgoing`) or to it (`Incoming`)
+    /// through open vertices, or [`FAR`]. O(arcs).
+    pub(super) fn measure(&self, start: usize, way: Direction, is_open: impl Fn(usize) -> bool, ruler: &mut Ruler) {
+        let Ruler { distances, queue } = ruler;
+        distances.clear();
+        distances.resize(self.vertex_count(), FAR);
+        distances[start] = 0;
+        queue.push_back(start);
+        while let Some(vertex) = queue.pop_front() {
+            for arc in if way == Direction::Outgoing { self.leaving(vertex) } else { self.entering(vertex) } {
+                let next = if way == Direction::Outgoing { arc.head } else { arc.tail };
+                let distance = distances[vertex] + usize::from(arc.component.is_some());
+                if distance < distances[next] && is_open(next) {
+                    distances[next] = distance;
+                    if arc.component.is_some() { queue.push_back(next) } else { queue.push_front(next) }
+                }
+            }
+        }
+    }
+
+    /// As [`measure`](Self::measure), with every vertex open.
+    pub(super) fn distances(&self, start: usize, way: Direction) -> Vec<usize> {
+        let mut ruler = Ruler::default();
+        self.measure(start, way, |_| true, &mut ruler);
+        ruler.distances
+    }
+}
+
+/// The first unit that has partial outages, which an arc, being up or down, cannot have.
+pub(crate) fn derated_unit(study: &Study) -> Option<ComponentId> {
+    study.component_ids().find(|&id| study.unit(id).is_some_and(|unit| !unit.derated.is_empty()))
+}
+
+/// The result of [`Diagram::measure`], and its working memory.
+#[derive(Default)]
+pub(super) struct Ruler {
+    pub distances: Vec<usize>,
+    queue: VecDeque<usize>,
+}
+
+struct Adjacency {
+    starts: Vec<usize>,
+    arcs: Vec<Arc>,
+}
+
+impl Adjacency {
+    fn new(arcs: &[Arc], vertices: usize, end: impl Fn(&Arc) -> usize) -> Self {
+        let mut starts = vec![0; vertices + 1];
+        for arc in arcs {
+            starts[end(arc)] += 1;
+        }
+        for vertex in 0..vertices {
+            starts[vertex + 1] += starts[vertex];
+        }
+        let mut sorted = arcs.to_vec();
+        for arc in arcs.iter().rev() {
+            starts[end(arc)] -= 1;
+            sorted[starts[end(arc)]] = *arc;
+        }
+        Self { starts, arcs: sorted }
+    }
+
+    fn at(&self, vertex: usize) -> &[Arc] {
+        &self.arcs[self.starts[vertex]..self.starts[vertex + 1]]
+    }
+}
+
+/// A set of small numbers that is emptied in O(1), so that a search costs only what it visits.
+pub(crate) struct Marks {
+    stamps: Vec<u64>,
+    now: u64,
+}
+
+impl Marks {
+    pub fn new(size: usize) -> Self {
+        Self { stamps: vec![0; size], now: 1 }
+    }
+
+    pub fn clear(&mut self) {
+        self.now += 1;
+    }
+
+    pub fn contains(&self, item: usize) -> bool {
+        self.stamps[item] == self.now
+    }
+
+    /// Whether the item is new.
+    pub fn insert(&mut self, item: usize) -> bool {
+        std::mem::replace(&mut self.stamps[item], self.now) != self.now
+    }
+}

@@ -1,0 +1,180 @@
+use std::collections::BTreeSet;
+
+use approx::assert_relative_eq;
+
+use super::*;
+use crate::{
+    model::{Availability, ComponentId, Network},
+    testing::{Recipe, brute_force, random_study, supplied},
+};
+
+fn studies(plants: bool) -> impl Iterator<Item = (u64, Study)> {
+    (0..300).map(move |seed| {
+        let most_branches = if plants { 7 } else { 10 };
+        (seed, random_study(seed, Recipe { one_target: true, plants, most_branches, ..Recipe::varied(seed) }))
+    })
+}
+
+fn mask(components: &[ComponentId]) -> u64 {
+    components.iter().map(|id| 1 << id.index()).sum()
+}
+
+fn in_service(study: &Study) -> u64 {
+    mask(&study.component_ids().filter(|&id| study.availability(id).p() > 0.0).collect::<Vec<_>>())
+}
+
+/// The least subsets of the components in service of which `holds` is true.
+fn minimal(study: &Study, holds: impl Fn(u64) -> bool) -> BTreeSet<u64> {
+    let (all, count) = (in_service(study), study.components().len());
+    let table: Vec<bool> = (0..1 << count).map(|set| set & !all == 0 && holds(set)).collect();
+    let is_least = |set: usize| (0..count).all(|at| set >> at & 1 == 0 || !table[set ^ 1 << at]);
+    (0..table.len()).filter(|&set| table[set] && is_least(set)).map(|set| set as u64).collect()
+}
+
+fn true_cuts(study: &Study) -> BTreeSet<u64> {
+    let all = in_service(study);
+    minimal(study, |down| !supplied(study, all & !down)[0])
+}
+
+type List = fn(&Study, &Options) -> Result<Sets>;
+type Counter = fn(&Study, &Options) -> Result<Count>;
+
+fn assert_finds(truth: &BTreeSet<u64>, study: &Study, list: List, count: Counter, seed: u64) {
+    for max_order in [None, Some(1), Some(2), Some(4)] {
+        let within: Vec<u64> = truth
+            .iter()
+            .copied()
+            .filter(|set| max_order.is_none_or(|most| set.count_ones() as usize <= most))
+            .collect();
+        let mut orders: Vec<usize> = within.iter().map(|set| set.count_ones() as usize).collect();
+        orders.sort_unstable();
+        let options = Options { max_order, ..Options::default() };
+        assert_eq!(count(study, &options).unwrap().sets, within.len().into(), "seed {seed}, {max_order:?}");
+
+        for limit in [None, Some(1), Some(3), Some(within.len())] {
+            let sets = list(study, &Options { limit, ..options.clone() }).unwrap();
+            let found: BTreeSet<u64> = sets.iter().map(|set| mask(set.components())).collect();
+            let expected = within.len().min(limit.unwrap_or(usize::MAX));
+            let case = format!("seed {seed}, {max_order:?}, {limit:?}");
+            assert!(found.len() == expected && found.is_subset(truth), "{case}");
+            assert_eq!(sets.iter().map(Set::order).collect::<Vec<_>>(), orders[..expected], "{case}");
+            assert_eq!(sets.is_complete(), expected == within.len(), "{case}");
+            assert!(!sets.exhaustive || found == *truth, "{case}");
+        }
+    }
+}
+
+#[test]
+fn paths_equal_brute_force() {
+    for (seed, study) in studies(false) {
+        assert_finds(&minimal(&study, |up| supplied(&study, up)[0]), &study, paths, count_paths, seed);
+    }
+}
+
+#[test]
+fn cuts_equal_brute_force_with_and_without_plants() {
+    for (seed, study) in studies(false).chain(studies(true).take(120)) {
+        assert_finds(&true_cuts(&study), &study, cuts, count_cuts, seed);
+    }
+}
+
+#[test]
+fn the_likeliest_cuts_are_the_likeliest() {
+    for (seed, study) in studies(false).take(150).chain(studies(true).take(60)) {
+        let members = |cut: u64| study.component_ids().filter(move |id| cut >> id.index() & 1 == 1);
+        let probability = |&cut: &u64| members(cut).map(|id| study.availability(id).q()).product::<f64>();
+        let truth = true_cuts(&study);
+        let mut chances: Vec<f64> = truth.iter().map(probability).filter(|&chance| chance > 0.0).collect();
+        chances.sort_by(|a, b| b.total_cmp(a));
+
+        let found = likeliest_cuts(&study, study.load_points()[0].node, 3, &Control::new());
+        assert_eq!(found.cuts.len(), chances.len().min(3), "seed {seed}");
+        for (cut, &chance) in found.cuts.iter().zip(&chances) {
+            assert!(truth.contains(&mask(&cut.components)), "seed {seed}");
+            assert_relative_eq!(cut.probability, chance, epsilon = 0.0, max_relative = 1e-8);
+        }
+        assert!(chances.get(3).map_or(found.others_below == 0.0, |&next| next <= found.others_below * (1.0 + 1e-12)));
+    }
+}
+
+#[test]
+fn fussell_vesely_is_exact_over_all_cuts_and_bounded_over_some() {
+    for (seed, study) in studies(false).take(72).chain(studies(true).take(24)) {
+        let (truth, unreliability) = (true_cuts(&study), brute_force(&study).system);
+        let chance = |down: u64| -> f64 {
+            let factor = |id: ComponentId| (study.availability(id), down >> id.index() & 1 == 1);
+            study.component_ids().map(factor).map(|(a, is_down)| if is_down { a.q() } else { a.p() }).product()
+        };
+        for limit in [None, Some(2)].into_iter().filter(|_| unreliability > 0.0) {
+            let (_, figures) = quantified_cuts(&study, &Options { limit, ..Options::default() }, 0.0).unwrap();
+            for &(id, importance) in &figures.fussell_vesely {
+                let is_out = |down: &u64| truth.iter().any(|cut| cut >> id.index() & 1 == 1 && cut & !down == 0);
+                let expected =
+                    (0..1 << study.components().len()).filter(is_out).map(chance).sum::<f64>() / unreliability;
+                let slack = 1e-9 * expected;
+                assert!((importance.lower() - slack..=importance.upper() + slack).contains(&expected), "seed {seed}");
+                assert!(limit.is_some() || importance.is_exact(), "seed {seed}");
+            }
+            if limit.is_none() {
+                assert!(unreliability <= figures.esary_proschan * (1.0 + 1e-12), "seed {seed}");
+                assert!(figures.esary_proschan <= figures.rare_event * (1.0 + 1e-12), "seed {seed}");
+            }
+        }
+    }
+}
+
+/// Corner to corner. One-way branches lead away from the source.
+fn lattice(side: usize, one_way: bool) -> Study {
+    let mut network = Network::new();
+    network.node("0").source();
+    network.node(&(side * side - 1).to_string()).load();
+    for from in 0..side * side {
+        let right = Some(from + 1).filter(|to| to % side != 0);
+        for to in right.into_iter().chain(Some(from + side).filter(|&to| to < side * side)) {
+            let p = Availability::from_odds(9.0, 1.0);
+            let branch = network.branch("", &from.to_string(), &to.to_string(), p).unwrap();
+            if one_way {
+                branch.one_way();
+            }
+        }
+    }
+    Study::new(network).unwrap()
+}
+
+#[test]
+fn lattices_have_the_published_numbers_of_paths() {
+    let count = |study: Study| count_paths(&study, &Options::default()).unwrap().sets.to_string();
+    // OEIS A007764.
+    let published = ["12", "184", "8512", "1262816", "575780564", "789360053252", "3266598486981642"];
+    for (side, paths) in (3..).zip(published) {
+        assert_eq!(count(lattice(side, false)), paths);
+    }
+    // Steps right and down in any order: 18 choose 9.
+    assert_eq!(count(lattice(10, true)), "48620");
+}
+
+#[test]
+fn a_lattice_has_as_many_sets_listed_as_counted() {
+    let (study, all) = (lattice(4, false), Options { max_order: Some(24), ..Options::default() });
+    assert_eq!(count_cuts(&study, &Options::default()).unwrap().sets, cuts(&study, &all).unwrap().len().into());
+    assert_eq!(paths(&lattice(5, false), &Options::default()).unwrap().len(), 8512);
+}
+
+#[test]
+fn a_vast_list_gives_its_shortest_sets_and_says_that_it_is_cut_short() {
+    let study = lattice(12, false);
+    let (paths, cuts) = (paths(&study, &Options::default()).unwrap(), cuts(&study, &Options::default()).unwrap());
+    assert!(paths.len() == FIRST_FEW && paths.iter().all(|path| path.order() == 22) && !paths.is_complete());
+    assert!(cuts.len() == FIRST_FEW && !cuts.is_complete());
+    assert_eq!(cuts.iter().take(3).map(Set::order).collect::<Vec<_>>(), [2, 2, 3]);
+}
+
+#[test]
+fn a_list_stops_at_the_memory_limit() {
+    let options = Options { limit: Some(usize::MAX), max_order: None, control: Control::new().with_memory_limit_mb(1) };
+    for list in [paths, cuts] {
+        let sets = list(&lattice(8, false), &options).unwrap();
+        assert_eq!(sets.stopped, Some(Stop::MemoryLimit));
+        assert!(!sets.is_empty() && sets.bytes() < 1_000_000);
+    }
+}
