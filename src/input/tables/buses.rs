@@ -1,0 +1,151 @@
+//! The rows of a bus table.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::layer::{Field, Row, Table, words};
+use crate::{
+    error::Result,
+    input::{
+        attributes::{Attribute, Owner, Value},
+        inline, limits,
+    },
+    model::{Network, Node, NodeId, Position, Unit},
+    wording::nearest,
+};
+
+/// A row's id and label. Its `name` is the id where it has no other, and else the label.
+pub(super) fn identity<'a>(row: Row<'a>) -> Result<(Option<&'a str>, Option<&'a str>)> {
+    let (id, name, label) = (row.name(Field::Id)?, row.name(Field::Name)?, row.name(Field::Label)?);
+    Ok((id.or(name), label.or(id.and(name))))
+}
+
+pub(super) fn read(table: &Table<'_>, network: &mut Network) -> Result<()> {
+    let (mut seen, mut units) = (FxHashSet::default(), 0);
+    for row in table.rows() {
+        let (name, label) = identity(row)?;
+        let name = row.require(if table.has(Field::Id) { Field::Id } else { Field::Name }, name)?;
+        if !seen.insert(name) {
+            let help = "give each bus one row; loads that add up go in a table named loads";
+            return Err(row.about(Field::Id, format!("bus {name} has a second row"), help).into());
+        }
+        limits::NODES.check(network.nodes().len() + 1)?;
+        let (node, owner) = (network.node(name), format_args!("bus {name}"));
+        node.place = Some(row.place());
+        row.values()?.apply_to_node(node, &owner, &mut table.warnings())?;
+        node.label = label.filter(|&label| label != name).map(str::to_owned).or(node.label.take());
+        node.in_service &= row.in_service(&owner)?;
+        node.voltage_kv = row.voltage(&owner)?.or(node.voltage_kv);
+        node.position = node.position.or(plane_position(table, row, &owner)?);
+        take_type(table, row, node)?;
+        node.units.extend(inline_units(row)?);
+        units += node.units.len();
+        limits::UNITS.check(units)?;
+    }
+    Ok(())
+}
+
+fn plane_position(table: &Table<'_>, row: Row<'_>, owner: Owner<'_>) -> Result<Option<Position>> {
+    let point = row.read(Field::X, owner, Value::number)?.zip(row.read(Field::Y, owner, Value::number)?);
+    // PyPSA, whose tables have `v_nom`, keeps degrees in x and y.
+    Ok(point.map(|(x, y)| match x.abs() <= 180.0 && y.abs() <= 90.0 && table.header(Field::Voltage) == "vnom" {
+        true => Position::Globe { longitude: x, latitude: y },
+        false => Position::Plane { x, y },
+    }))
+}
+
+/// A `type` that gives the bus a role. Others, such as PV and PQ, belong to a load flow.
+fn take_type(table: &Table<'_>, row: Row<'_>, node: &mut Node) -> Result<()> {
+    match row.name(Field::Kind)?.map(words).as_deref() {
+        Some("source") => node.source = true,
+        Some("load" | "loadpoint") => node.load = true,
+        Some("isolated") => node.in_service = false,
+        Some("4") if table.header(Field::Kind).ends_with("type") => node.in_service = false,
+        _ => {}
+    }
+    Ok(())
+}
+
+fn inline_units(row: Row<'_>) -> Result<Vec<Unit>> {
+    let Some(text) = row.name(Field::Units)? else { return Ok(Vec::new()) };
+    if !text.contains(['@', 'x', 'X', '×', '*']) {
+        let message = format!("the units are \"{text}\", which could be a count or a size");
+        return Err(row.about(Field::Units, message, "write count x MW @ forced outage rate, as in 2x125@0.05").into());
+    }
+    let units = inline::parse_units(text).map_err(|error| error.or_at(row.place()))?;
+    Ok(units.into_iter().map(|unit| Unit { place: Some(row.place()), ..unit }).collect())
+}
+
+/// A table of loads by bus, in which several rows for one bus add up.
+pub(super) fn read_loads(table: &Table<'_>, network: &mut Network, directory: &mut Directory) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    for row in table.rows() {
+        let id = directory.find(table, row, Field::Id, network)?;
+        let node = network.node_mut(id);
+        let (owner, values) = (format!("bus {}", node.name), row.values()?);
+        let mut load = Network::new();
+        let load = load.node("");
+        values.apply_to_node(load, &owner, &mut table.warnings())?;
+        if seen.insert(id) && node.demand.is_some_and(|demand| demand.watts() > 0) && load.demand.is_some() {
+            let message = format!("{owner} has a demand in the bus table and in the table of loads");
+            return Err(row.about(Field::Demand, message, "give it in one of them only").into());
+        }
+        if row.in_service(&owner)? {
+            node.demand = node.demand.into_iter().chain(load.demand).reduce(|sum, demand| sum + demand);
+            node.customers = node.customers.into_iter().chain(load.customers).reduce(u64::saturating_add);
+            node.load |= values.get(Attribute::Demand).is_none();
+        }
+    }
+    Ok(())
+}
+
+/// Finds the bus that a cell of another table names, and adds one that is new.
+pub(super) struct Directory {
+    /// Whether a bus table lists the buses, so that a new one may be a slip.
+    is_listed: bool,
+    /// The buses by label; `None` where several have it.
+    labelled: FxHashMap<String, Option<NodeId>>,
+    /// Each suggestion searches every name, so only the first few slips get one.
+    suggestions_left: usize,
+}
+
+impl Directory {
+    pub fn new(network: &Network, is_listed: bool) -> Self {
+        let mut labelled = FxHashMap::default();
+        for (id, label) in network.node_ids().filter_map(|id| Some((id, network[id].label.clone()?))) {
+            labelled.entry(label).and_modify(|only| *only = None).or_insert(Some(id));
+        }
+        Self { is_listed, labelled, suggestions_left: 5 }
+    }
+
+    /// The bus of this name, or else the only one with this label.
+    pub fn get(&self, network: &Network, name: &str) -> Option<NodeId> {
+        network.node_named(name).or_else(|| *self.labelled.get(name)?)
+    }
+
+    pub fn find(&mut self, table: &Table<'_>, row: Row<'_>, field: Field, network: &mut Network) -> Result<NodeId> {
+        let name = row.require(field, row.name(field)?)?;
+        if let Some(id) = self.get(network, name) {
+            return Ok(id);
+        }
+        if self.labelled.contains_key(name) {
+            return Err(row.about(field, format!("several buses have the name \"{name}\""), "use the bus's id").into());
+        }
+        if self.is_listed {
+            let message = format!("bus {name} is not in the bus table, and is added with no data");
+            table.warn(row.about(field, message, self.cure(network, name)));
+        }
+        limits::NODES.check(network.nodes().len() + 1)?;
+        let id = network.intern(name);
+        network.node_mut(id).place = Some(row.place());
+        Ok(id)
+    }
+
+    pub fn cure(&mut self, network: &Network, name: &str) -> String {
+        let is_word = name.contains(char::is_alphabetic) && self.suggestions_left > 0;
+        self.suggestions_left -= usize::from(is_word);
+        match is_word.then(|| nearest(name, network.nodes().iter().map(|node| node.name.as_str()))).flatten() {
+            Some(near) => format!("did you mean \"{near}\"?"),
+            None => "check its spelling".to_owned(),
+        }
+    }
+}

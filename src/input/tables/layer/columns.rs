@@ -1,0 +1,192 @@
+//! Finds a sheet's header, and decides which column supplies each field.
+
+use std::cmp::Reverse;
+
+use super::{
+    Field, Measure, Schema, Sheet,
+    header::{self, Meaning, Rank},
+    measure::Scale,
+    vocabulary::SCHEMAS,
+    words,
+};
+use crate::{
+    error::{Diagnostic, Error, Result},
+    wording::listed,
+};
+
+/// The header must be among this many rows that hold something.
+pub(super) const MOST_TITLE_ROWS: usize = 100;
+
+/// Where the first of a pair states an unusual unit, the second cannot be taken to have the usual one.
+const PAIRS: [(Field, Field); 5] = [
+    (Field::FailureRate, Field::RepairRate),
+    (Field::RepairRate, Field::FailureRate),
+    (Field::Mttf, Field::Mttr),
+    (Field::Mttr, Field::Mttf),
+    (Field::FailureRatePerKm, Field::Length),
+];
+
+#[derive(Clone, Copy)]
+pub(super) struct Column<'a> {
+    pub index: usize,
+    pub header: &'a str,
+    pub field: Field,
+    pub rank: Rank,
+    /// `None` where no unit is stated.
+    pub scale: Option<Scale>,
+}
+
+/// A sheet's header, understood.
+pub(super) struct Columns<'a> {
+    pub header_row: usize,
+    /// The first row under the header and its row of units.
+    pub first_row: usize,
+    /// One for each field present, from left to right.
+    pub used: Vec<Column<'a>>,
+    /// Further columns with as good a claim to a field, which must agree with the one used.
+    pub twins: Vec<Column<'a>>,
+}
+
+/// Whether the sheet has the columns that the schema requires.
+pub fn fits(sheet: &Sheet, schema: &Schema) -> bool {
+    best_row(sheet, schema).is_some_and(|row| row.is_complete)
+}
+
+/// Whether the sheet, read by this schema, has a column for the field.
+pub fn has_field(sheet: &Sheet, schema: &Schema, field: Field) -> bool {
+    best_row(sheet, schema).is_some_and(|claim| known_columns(sheet, claim.row.0, schema).iter().any(|c| c.field == field))
+}
+
+/// The kind of table that the sheet fits best, if it fits any.
+pub fn likeliest_schema(sheet: &Sheet) -> Option<&'static Schema> {
+    let fitting = SCHEMAS.iter().filter_map(|&schema| Some((schema, best_row(sheet, schema)?)));
+    fitting.filter(|(_, row)| row.is_complete).min_by_key(|(_, row)| Reverse(row.known)).map(|(schema, _)| schema)
+}
+
+/// A row's claim to be the header. The greatest is the best.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    is_complete: bool,
+    known: usize,
+    row: Reverse<usize>,
+}
+
+fn best_row(sheet: &Sheet, schema: &Schema) -> Option<Claim> {
+    let claim = |row| {
+        let columns = known_columns(sheet, row, schema);
+        Claim { is_complete: lacking(&columns, schema).is_empty(), known: columns.len(), row: Reverse(row) }
+    };
+    (0..sheet.rows().min(MOST_TITLE_ROWS)).map(claim).max()
+}
+
+fn known_columns<'a>(sheet: &'a Sheet, row: usize, schema: &Schema) -> Vec<Column<'a>> {
+    let known = sheet.cells(row).filter_map(|cell| {
+        let Meaning { field, rank, scale } = header::meaning(cell.text, schema)?;
+        Some(Column { index: cell.column, header: cell.text, field, rank, scale })
+    });
+    known.collect()
+}
+
+fn lacking(columns: &[Column<'_>], schema: &Schema) -> Vec<&'static str> {
+    let is_absent = |fields: &[Field]| !columns.iter().any(|column| fields.contains(&column.field));
+    schema.required.iter().filter(|(_, fields)| is_absent(fields)).map(|&(name, _)| name).collect()
+}
+
+impl<'a> Columns<'a> {
+    pub fn find(sheet: &'a Sheet, schema: &Schema) -> Result<Self> {
+        let Some(Claim { is_complete, row: Reverse(header_row), .. }) = best_row(sheet, schema) else {
+            let help = format!("{} begins with a header such as {}", schema.title, schema.example);
+            return Err(Diagnostic::new("the table is empty").with_help(help).at(sheet.place()).into());
+        };
+        if !is_complete {
+            return Err(incomplete(sheet, header_row, schema));
+        }
+        let mut known = known_columns(sheet, header_row, schema);
+        for column in known.iter_mut().filter(|column| is_load_flag(sheet, header_row, column)) {
+            column.field = Field::IsLoad;
+        }
+        known.sort_by_key(|column| column.rank);
+        let mut columns = Self { header_row, first_row: header_row + 1, used: Vec::new(), twins: Vec::new() };
+        for column in known {
+            match columns.get(column.field) {
+                None => columns.used.push(column),
+                Some(better) if better.rank == column.rank => columns.twins.push(column),
+                Some(_) => {}
+            }
+        }
+        columns.used.sort_by_key(|column| column.index);
+        columns.take_row_of_units(sheet)?;
+        columns.check_units(sheet)?;
+        Ok(columns)
+    }
+
+    pub fn get(&self, field: Field) -> Option<&Column<'a>> {
+        self.used.iter().find(|column| column.field == field)
+    }
+
+    /// A row under the header such as `-,MW,%`.
+    fn take_row_of_units(&mut self, sheet: &Sheet) -> Result<()> {
+        let row = self.first_row;
+        if row == sheet.rows() {
+            return Ok(());
+        }
+        let unit = |column: &Column<'_>| sheet.cell(row, column.index).map_or_else(String::new, |c| words(c.text));
+        let is_unit = |column: &Column<'_>| column.field.measure().scale(&unit(column)).is_some();
+        let is_datum = |text: &str| text.starts_with(|c: char| c.is_ascii_digit()) && !text.starts_with("1/");
+        if !self.used.iter().any(is_unit) || sheet.cells(row).any(|cell| is_datum(cell.text)) {
+            return Ok(());
+        }
+        let measured = |column: &&mut Column<'_>| column.field.measure().has_units() && !unit(column).is_empty();
+        for column in self.used.iter_mut().chain(&mut self.twins).filter(measured) {
+            let stated = column.field.measure().scale(&unit(column));
+            if stated.is_none() || column.scale.is_some_and(|scale| Some(scale) != stated) {
+                let text = sheet.cell(row, column.index).map_or("", |cell| cell.text);
+                return Err(Diagnostic::new(format!("the unit \"{text}\" does not fit the column {}", column.header))
+                    .with_help(format!("state one unit, in the header: {}", column.field.measure().units()))
+                    .at(sheet.cell_place(row, column.index))
+                    .into());
+            }
+            column.scale = stated;
+        }
+        self.first_row += 1;
+        Ok(())
+    }
+
+    fn check_units(&self, sheet: &Sheet) -> Result<()> {
+        let refuse = |column: &Column<'_>, message: String| {
+            let help = format!("in its header, state {}", column.field.measure().units());
+            Err(Diagnostic::new(message).with_help(help).at(sheet.cell_place(self.header_row, column.index)).into())
+        };
+        let needs_unit = |field: Field| {
+            field.measure().has_units() && field.measure() != Measure::Coordinate || field == Field::Customers
+        };
+        if let Some(column) = self.used.iter().find(|c| c.rank == Rank::Qualified && needs_unit(c.field)) {
+            return refuse(column, format!("the unit of the column \"{}\" is not known", column.header));
+        }
+        let pairs = PAIRS.iter().filter_map(|&(first, second)| self.get(first).zip(self.get(second)));
+        for (first, second) in pairs {
+            if first.scale.is_some_and(|scale| scale != Scale::ONE) && second.scale.is_none() {
+                return refuse(second, format!("\"{}\" has a unit, but \"{}\" has none", first.header, second.header));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A bus table's `load` is true or false, as in DOT, unless it holds other numbers than 0 and 1.
+fn is_load_flag(sheet: &Sheet, header_row: usize, column: &Column<'_>) -> bool {
+    let mut cells = (header_row + 1..sheet.rows()).filter_map(|row| sheet.cell(row, column.index));
+    column.field == Field::Demand
+        && words(column.header) == "load"
+        && cells.all(|cell| matches!(cell.text, "0" | "1") || !cell.text.contains(char::is_numeric))
+}
+
+fn incomplete(sheet: &Sheet, row: usize, schema: &Schema) -> Error {
+    let lacking = lacking(&known_columns(sheet, row, schema), schema);
+    let headers = listed(sheet.cells(row).map(|cell| &cell.text[..cell.text.floor_char_boundary(30)]), 12);
+    let other = likeliest_schema(sheet).map_or_else(String::new, |other| format!("; this looks like {}", other.title));
+    Diagnostic::new(format!("the table has no column for {}: its header has {headers}", lacking.join(", nor for ")))
+        .with_help(format!("{} has a header such as {}{other}", schema.title, schema.example))
+        .at(sheet.row_place(row))
+        .into()
+}

@@ -1,0 +1,198 @@
+//! Dates and times in their usual spellings.
+
+use jiff::{
+    SignedDuration,
+    civil::{Date, DateTime},
+};
+
+use super::{number::to_ascii, words};
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// Which comes first in `03/04/2027`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+impl DateOrder {
+    /// The order that a header such as `start (dd/mm/yyyy)` states.
+    pub(super) fn stated(header: &str) -> Option<Self> {
+        let hint = words(header.split_once(['(', '['])?.1).replace("per", "");
+        let begins = |patterns: [&str; 2]| patterns.iter().any(|pattern| hint.starts_with(pattern));
+        if begins(["ddmmy", "dmy"]) { Some(Self::DayFirst) } else { begins(["mmddy", "mdy"]).then_some(Self::MonthFirst) }
+    }
+}
+
+/// A date, perhaps with a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Moment {
+    /// Midnight where no time is given.
+    pub at: DateTime,
+    pub has_time: bool,
+    /// How far ahead of UTC it says that it is.
+    pub offset: Option<SignedDuration>,
+}
+
+/// Why a cell is no date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    /// The day could be the month: the two readings, day first and month first.
+    Ambiguous(Date, Date),
+    ShortYear,
+    SerialNumber,
+    NoSuchDay,
+    Unknown,
+}
+
+pub(super) fn moment(text: &str, order: Option<DateOrder>) -> Result<Moment, Fault> {
+    let text = to_ascii(text).to_ascii_lowercase();
+    if text.replace(',', ".").parse::<f64>().is_ok_and(|days| (1e4..1e5).contains(&days)) {
+        return Err(Fault::SerialNumber);
+    }
+    let Some(colon) = text.find(':') else {
+        return Ok(Moment { at: date(&text, order)?.into(), has_time: false, offset: None });
+    };
+    let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let (time, offset) = without_offset(&text[day.len()..]).ok_or(Fault::Unknown)?;
+    let day = date(day.strip_suffix('t').unwrap_or(day), order)?;
+    let at = DateTime::from(day).checked_add(time_of_day(time).ok_or(Fault::Unknown)?).map_err(|_| Fault::NoSuchDay)?;
+    Ok(Moment { at, has_time: true, offset })
+}
+
+fn without_offset(time: &str) -> Option<(&str, Option<SignedDuration>)> {
+    if let Some(time) = ["z", "utc", "gmt"].iter().find_map(|zone| time.strip_suffix(zone)) {
+        return Some((time, Some(SignedDuration::ZERO)));
+    }
+    let Some(sign) = time.find(['+', '-']) else { return Some((time, None)) };
+    let digits = time[sign + 1..].replace(':', "");
+    let (hours, minutes) = digits.split_at_checked(2)?;
+    let minutes = if minutes.is_empty() { 0 } else { minutes.parse::<u8>().ok()? };
+    let size = SignedDuration::from_mins(i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes));
+    Some((&time[..sign], Some(if time[sign..].starts_with('-') { -size } else { size })))
+}
+
+/// The time since midnight of `16:30`, `4:30 pm` or `24:00`.
+pub(super) fn time_of_day(text: &str) -> Option<SignedDuration> {
+    let text = text.trim().to_ascii_lowercase();
+    let half_day = |suffix, hours| Some((text.strip_suffix(suffix)?, SignedDuration::from_hours(hours)));
+    let Some((clock, start)) = half_day("am", 0).or_else(|| half_day("pm", 12)) else {
+        return elapsed(&text).filter(|&time| time <= SignedDuration::from_hours(24));
+    };
+    let time = elapsed(clock).filter(|time| (1..=12).contains(&time.as_hours()))?;
+    Some(start + time - SignedDuration::from_hours(time.as_hours() / 12 * 12))
+}
+
+/// `36:30` or `36:30:15`, to the second.
+pub(super) fn elapsed(text: &str) -> Option<SignedDuration> {
+    let (hours, rest) = text.trim().split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "0"));
+    let minutes = minutes.parse::<u8>().ok().filter(|&minutes| minutes < 60)?;
+    let seconds = seconds.parse::<f64>().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
+    let minutes = i64::from(hours.parse::<u32>().ok()?) * 60 + i64::from(minutes);
+    Some(SignedDuration::from_secs(minutes * 60 + seconds.round() as i64))
+}
+
+fn date(text: &str, order: Option<DateOrder>) -> Result<Date, Fault> {
+    let parts = text.split(['-', '/', '.', ',', ' ']).filter(|part| !part.is_empty());
+    let parts: Vec<&str> = parts.filter(|part| named(&WEEKDAYS, part).is_none()).take(4).collect();
+    match parts[..] {
+        [compact] if compact.len() == 8 && compact.is_ascii() => civil(&compact[..4], &compact[4..6], &compact[6..]),
+        [year, month, day] if is_year(year) => civil(year, month, day),
+        [day, month, year] | [month, day, year] if named(&MONTHS, month).is_some() => civil(year, month, day),
+        [_, _, year] if year.len() == 2 && order.is_none() => Err(Fault::ShortYear),
+        [first, second, year] => {
+            let (day_first, month_first) = (civil(year, second, first), civil(year, first, second));
+            // Nobody who writes dates with points puts the month first.
+            match (order.or(text.contains('.').then_some(DateOrder::DayFirst)), day_first, month_first) {
+                (None, Ok(one), Ok(other)) if one != other => Err(Fault::Ambiguous(one, other)),
+                (None, ..) => day_first.or(month_first),
+                (Some(DateOrder::DayFirst), ..) => day_first,
+                (Some(DateOrder::MonthFirst), ..) => month_first,
+            }
+        }
+        _ => Err(Fault::Unknown),
+    }
+}
+
+fn is_year(text: &str) -> bool {
+    text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The position, from 1, of the name that `text` spells out or shortens.
+fn named(names: &[&str], text: &str) -> Option<i8> {
+    names.iter().position(|name| text.len() >= 3 && name.starts_with(text)).map(|at| at as i8 + 1)
+}
+
+fn civil(year: &str, month: &str, day: &str) -> Result<Date, Fault> {
+    let day = ["st", "nd", "rd", "th"].iter().find_map(|ending| day.strip_suffix(ending)).unwrap_or(day);
+    let month = named(&MONTHS, month).or_else(|| month.parse().ok());
+    let year = year.parse::<i16>().ok().and_then(|number| match year.len() {
+        2 => Some(2000 + number),
+        _ => is_year(year).then_some(number),
+    });
+    let ((year, month), day) = year.zip(month).zip(day.parse().ok()).ok_or(Fault::Unknown)?;
+    Date::new(year, month, day).map_err(|_| Fault::NoSuchDay)
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::civil::date;
+
+    use super::*;
+
+    #[test]
+    fn the_usual_spellings_give_one_day() {
+        let spellings = [
+            "2027-03-14",
+            "2027/3/14",
+            "20270314",
+            "14.03.2027",
+            "14/03/2027",
+            "3/14/2027",
+            "14 Mar 2027",
+            "14-Mar-27",
+            "Sunday, March 14th, 2027",
+        ];
+        for text in spellings {
+            assert_eq!(moment(text, None).map(|m| (m.at, m.has_time)), Ok((date(2027, 3, 14).into(), false)), "{text}");
+        }
+    }
+
+    #[test]
+    fn times_may_have_a_half_day_an_offset_or_be_the_end_of_the_day() {
+        for (text, expected) in [
+            ("2027-03-14T16:30:00+03:00", date(2027, 3, 14).at(16, 30, 0, 0)),
+            ("3/14/2027 4:30 PM", date(2027, 3, 14).at(16, 30, 0, 0)),
+            ("14 Oct 2027 12:05 am", date(2027, 10, 14).at(0, 5, 0, 0)),
+            ("14.03.2027 24:00", date(2027, 3, 15).at(0, 0, 0, 0)),
+            ("2027-03-14 07:59:59.999", date(2027, 3, 14).at(8, 0, 0, 0)),
+        ] {
+            assert_eq!(moment(text, None).map(|moment| moment.at), Ok(expected), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_date_with_two_readings_is_not_guessed() {
+        assert_eq!(moment("03/04/2027", None), Err(Fault::Ambiguous(date(2027, 4, 3), date(2027, 3, 4))));
+        assert_eq!(moment("03/04/2027", DateOrder::stated("Start (MM/DD/YYYY)")).unwrap().at.month(), 3);
+        assert_eq!(moment("14/03/27", None), Err(Fault::ShortYear));
+        assert_eq!(moment("46460", None), Err(Fault::SerialNumber));
+        assert_eq!(moment("2027-02-30", None), Err(Fault::NoSuchDay));
+    }
+}

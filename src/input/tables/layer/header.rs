@@ -1,0 +1,156 @@
+//! What a header means: its field, and the unit that it states.
+
+use super::{
+    Field, Measure, Schema,
+    measure::Scale,
+    number::ascii,
+    vocabulary::SCHEMAS,
+};
+
+/// No header is longer, and a longer cell is not worth the search.
+const LONGEST_HEADER: usize = 120;
+
+/// How well a header names its field. The least is the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    Own,
+    /// A spelling that counts only where no better one is present.
+    Fallback(usize),
+    /// The brackets hold a remark, or a unit that is not known.
+    Qualified,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Meaning {
+    pub field: Field,
+    pub rank: Rank,
+    pub scale: Option<Scale>,
+}
+
+/// Text without its case, spaces and punctuation: `Failure rate (1/yr)` is `failurerate1peryr`.
+pub fn words(text: &str) -> String {
+    let mut words = String::with_capacity(text.len());
+    for c in text.chars().map(ascii).flat_map(char::to_lowercase) {
+        match c {
+            '/' => words.push_str("per"),
+            'λ' => words.push_str("lambda"),
+            'μ' | 'µ' => words.push_str("mu"),
+            '¹' => words.push('1'),
+            _ if c.is_alphanumeric() || c == '%' => words.push(c),
+            _ => {}
+        }
+    }
+    words
+}
+
+/// Whether any kind of table knows this header.
+pub(super) fn is_known(header: &str) -> bool {
+    SCHEMAS.iter().any(|schema| meaning(header, schema).is_some())
+}
+
+pub(super) fn meaning(header: &str, schema: &Schema) -> Option<Meaning> {
+    if header.len() > LONGEST_HEADER || !header.contains(char::is_alphabetic) {
+        return None;
+    }
+    let whole = words(header);
+    spelled(&whole, schema).or_else(|| later_derating(&whole, schema)).or_else(|| bracketed(header, schema))
+}
+
+/// A spelling alone, or with a unit before or after it.
+fn spelled(header: &str, schema: &Schema) -> Option<Meaning> {
+    let meanings = schema.spellings().flat_map(|(field, spellings)| {
+        let (own, fallbacks) = spellings.split_once('|').unwrap_or((spellings, ""));
+        let own = own.split_whitespace().map(|spelling| (spelling, Rank::Own));
+        let fallbacks = fallbacks.split_whitespace().enumerate().map(|(at, spelling)| (spelling, Rank::Fallback(at)));
+        own.chain(fallbacks).filter_map(move |(spelling, rank)| {
+            Some(Meaning { field, rank, scale: unit_beside(header, spelling, field.measure())? })
+        })
+    });
+    // With no unit, a rate is per year and not per km.
+    meanings.filter(|m| m.field != Field::FailureRatePerKm || m.scale.is_some()).min_by_key(|meaning| meaning.rank)
+}
+
+/// `None` if the header is not this spelling; `Some(None)` if it is, and states no unit.
+fn unit_beside(header: &str, spelling: &str, measure: Measure) -> Option<Option<Scale>> {
+    if header == spelling {
+        return Some(measure.scale(spelling));
+    }
+    // A lone letter beside a unit, as in `p_mw` or `x_pu`, is some electrical quantity.
+    let unit = header.strip_prefix(spelling).or_else(|| header.strip_suffix(spelling))?;
+    measure.scale(unit).filter(|_| spelling.len() > 1 || unit == "%").map(Some)
+}
+
+/// `derated_2_mw`, `derated_probability_3` and so on.
+fn later_derating(header: &str, schema: &Schema) -> Option<Meaning> {
+    let digits: String = header.strip_prefix("derated")?.chars().filter(char::is_ascii_digit).collect();
+    let index = digits.parse::<u8>().ok()?.checked_sub(1)?;
+    let first = spelled(&header.replace(&digits, ""), schema)?;
+    let field = match first.field {
+        Field::DeratedCapacity(_) => Field::DeratedCapacity(index),
+        _ => Field::DeratedProbability(index),
+    };
+    Some(Meaning { field, ..first })
+}
+
+/// `Forced outage rate (FOR) [%]`, `Name (optional)` or `Capacity (A)`.
+fn bracketed(header: &str, schema: &Schema) -> Option<Meaning> {
+    let mut parts = header.split(['(', ')', '[', ']']).map(words).filter(|part| !part.is_empty());
+    let stem = parts.next()?;
+    let plain = spelled(&stem, schema)?;
+    let repeats = |part: &String| spelled(part, schema).is_some_and(|m| m.field == plain.field && m.scale.is_none());
+    let rest: String = parts.filter(|part| !repeats(part)).collect();
+    // Reactive power, or the `P (MW)` of a load flow.
+    if rest.ends_with("var") || stem.len() == 1 && plain.field.measure() == Measure::Probability {
+        return None;
+    }
+    spelled(&(stem + &rest), schema).or(Some(Meaning { rank: Rank::Qualified, ..plain }))
+}
+
+/// The field whose spelling a header is a slip for, or begins with.
+pub(super) fn near_miss(header: &str, schema: &Schema) -> Option<Field> {
+    let header = words(&header[..header.floor_char_boundary(LONGEST_HEADER)]);
+    let mut spellings = schema.spellings().flat_map(|(field, spellings)| {
+        spellings.split('|').next().unwrap_or("").split_whitespace().map(move |spelling| (field, spelling))
+    });
+    let near = spellings.find(|&(field, spelling)| {
+        let is_slip = |text: &str| strsim::osa_distance(text, spelling) <= spelling.len() / 5;
+        let before_unit = header.char_indices().filter(|&(at, _)| field.measure().scale(&header[at..]).is_some());
+        spelling.len() >= 5
+            && (header.starts_with(spelling)
+                || is_slip(&header)
+                || before_unit.map(|(at, _)| &header[..at]).any(is_slip))
+    });
+    near.map(|(field, _)| field)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{super::vocabulary::{BRANCHES, BUSES, UNITS}, *};
+
+    #[test]
+    fn a_unit_in_a_header_scales_its_column() {
+        for (header, schema, field, one) in [
+            ("Capacity [kW]", &UNITS, Field::Capacity, 0.001),
+            ("PMax MW", &UNITS, Field::Capacity, 1.0),
+            ("kW Load", &BUSES, Field::Demand, 0.001),
+            ("Forced outage rate (FOR) (%)", &UNITS, Field::Unavailability, 0.01),
+            ("Repair time in days", &BRANCHES, Field::RepairTime, 24.0),
+            ("λ (1/day)", &UNITS, Field::FailureRate, 365.0),
+            ("μ (h⁻¹)", &UNITS, Field::RepairRate, 8760.0),
+            ("failure_rate_per_km", &BRANCHES, Field::FailureRatePerKm, 1.0),
+            ("Failure rate (occ/100 km·yr)", &BRANCHES, Field::FailureRatePerKm, 0.01),
+            ("Faults per year per mile", &BRANCHES, Field::FailureRatePerKm, 1e6 / 1_609_344.0),
+            ("derated_2_kw", &UNITS, Field::DeratedCapacity(1), 0.001),
+        ] {
+            let meaning = meaning(header, schema).unwrap();
+            assert_eq!((meaning.field, meaning.scale.unwrap().apply(1.0)), (field, one), "{header}");
+        }
+    }
+
+    #[test]
+    fn other_electrical_quantities_are_not_taken_for_ours() {
+        for header in ["MVAR Load", "Load (MVAr)", "p_pu", "MW Shunt G", "V Mag"] {
+            assert!(meaning(header, &BUSES).is_none(), "{header}");
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! From bytes to typed cells: what every kind of table shares.
+//!
+//! A [`Sheet`] is a grid of text. A [`Table`] is a sheet whose header has been found and whose
+//! columns have been given a meaning. A [`Row`] reads its cells as names, numbers and dates.
+
+mod body;
+mod columns;
+mod date;
+mod delimited;
+mod header;
+mod literal;
+mod measure;
+mod number;
+mod row;
+mod sheet;
+mod table;
+mod vocabulary;
+mod workbook;
+
+pub(super) use columns::{fits, has_field, likeliest_schema};
+pub(super) use date::Moment;
+pub(super) use delimited::{read as read_delimited, read_head};
+pub(super) use header::words;
+pub(crate) use literal::guarded;
+use measure::Measure;
+pub(super) use row::Row;
+pub(super) use sheet::Sheet;
+pub(super) use table::{Remarks, Table};
+pub(super) use vocabulary::{BRANCH_DATA, BRANCHES, BUSES, Field, LOADS, SCHEDULE, Schema, UNIT_DATA, UNITS};
+pub(super) use workbook::read as read_workbook;

@@ -1,0 +1,247 @@
+//! One row's cells, read as names, numbers, flags and dates.
+
+use std::{borrow::Cow, fmt::Display};
+
+use jiff::SignedDuration;
+
+use super::{
+    Field, Measure, Moment, Table,
+    columns::Column,
+    date::{self, DateOrder, Fault},
+    literal,
+    measure::Scale,
+    number::{Mark, Written, other_mark, to_ascii},
+    sheet::{Cell, CellKind},
+    words,
+};
+use crate::{
+    error::{Diagnostic, Error, Place, Result},
+    input::attributes::{Owner, Value, Values},
+};
+
+/// What people write in a cell that they leave empty on purpose.
+const DASHES: [&str; 4] = ["-", "--", "–", "—"];
+/// What they and their programs write where a value is not known.
+const UNKNOWN: [&str; 5] = ["na", "n/a", "n.a.", "nan", "null"];
+/// No bus has as many kV, so a larger number with no unit is in volts.
+const MOST_KILOVOLTS: f64 = 2000.0;
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub(super) table: &'a Table<'a>,
+    pub(super) index: usize,
+}
+
+impl<'a> Row<'a> {
+    pub fn place(&self) -> Place {
+        self.table.sheet.row_place(self.index)
+    }
+
+    /// A diagnostic that points at the field's cell, or at the row if it has no such column.
+    pub fn about(&self, field: Field, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+        let place = self.table.columns.get(field).map_or_else(|| self.place(), |column| self.place_of(column));
+        Diagnostic::new(message).with_help(help).at(place)
+    }
+
+    fn place_of(&self, column: &Column<'_>) -> Place {
+        self.table.sheet.cell_place(self.index, column.index)
+    }
+
+    fn refusal(&self, column: &Column<'_>, text: &str, fault: &str, help: impl Into<String>) -> Error {
+        let message = format!("{} is \"{}\", {fault}", column.header, &text[..text.floor_char_boundary(60)]);
+        Diagnostic::new(message).with_help(help).at(self.place_of(column)).into()
+    }
+
+    fn cell(&self, field: Field) -> Option<(&'a Column<'a>, Cell<'a>)> {
+        let column = self.table.columns.get(field)?;
+        Some((column, self.table.sheet.cell(self.index, column.index)?))
+    }
+
+    /// The cell as it is written.
+    pub fn text(&self, field: Field) -> Option<&'a str> {
+        self.cell(field).map(|(_, cell)| cell.text)
+    }
+
+    /// An id or a label.
+    pub fn name(&self, field: Field) -> Result<Option<&'a str>> {
+        let Some((column, cell)) = self.cell(field) else { return Ok(None) };
+        self.refuse_error(column, cell)?;
+        if cell.kind == CellKind::Date && field != Field::Label {
+            let help = "a spreadsheet makes a date of a name such as 1-2; format the column as text, and type it again";
+            return Err(self.refusal(column, cell.text, "which is a date and not a name", help));
+        }
+        Ok(Some(cell.text).filter(|text| !DASHES.contains(text)).map(literal::name))
+    }
+
+    /// Turns an absent value into an error that names the column.
+    pub fn require<T>(&self, field: Field, value: Option<T>) -> Result<T> {
+        value.ok_or_else(|| {
+            let header = self.table.columns.get(field).map_or_else(|| field.to_string(), |c| c.header.to_owned());
+            let help = "fill it in; if the row is a remark or a total, delete it";
+            self.about(field, format!("this row has nothing in the column \"{header}\""), help).into()
+        })
+    }
+
+    fn refuse_error(&self, column: &Column<'_>, cell: Cell<'_>) -> Result<()> {
+        if literal::is_error(cell.text) {
+            let help = "open the file in a spreadsheet, mend the formula if it fails, and save it";
+            return Err(self.refusal(column, cell.text, "which is a formula that gave no value", help));
+        }
+        Ok(())
+    }
+
+    /// Every attribute that the row gives.
+    pub(in crate::input) fn values(&self) -> Result<Values<'a>> {
+        let mut values = Values::default();
+        for (field, attribute) in self.table.fields().filter_map(|field| Some((field, field.attribute()?))) {
+            if let Some(value) = self.value(field)? {
+                values.set(attribute, value);
+            }
+        }
+        Ok(values)
+    }
+
+    /// The field, if it is given, as one of [`Value`]'s methods reads it.
+    pub(in crate::input) fn read<T>(
+        &self,
+        field: Field,
+        owner: Owner<'_>,
+        parse: impl FnOnce(&Value<'a>, &dyn Display) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.value(field)?.map(|value| parse(&value, &format_args!("the {field} of {owner}"))).transpose()
+    }
+
+    /// The cell in plain spelling, and in its measure's base unit.
+    fn value(&self, field: Field) -> Result<Option<Value<'a>>> {
+        let Some((column, cell)) = self.cell(field) else { return Ok(None) };
+        let text = match field.measure() {
+            Measure::Text => self.name(field)?.map(Cow::Borrowed),
+            _ => self.plain(column, cell)?,
+        };
+        Ok(text.map(|text| Value::new(text, self.place_of(column))))
+    }
+
+    fn plain(&self, column: &Column<'_>, cell: Cell<'a>) -> Result<Option<Cow<'a, str>>> {
+        self.refuse_error(column, cell)?;
+        if UNKNOWN.iter().any(|word| word.eq_ignore_ascii_case(cell.text)) {
+            let message = format!("{} is \"{}\", which is read as an empty cell", column.header, cell.text);
+            self.table.warn(self.about(column.field, message, "give the value, or leave the cell empty"));
+            return Ok(None);
+        }
+        if DASHES.contains(&cell.text) {
+            return Ok(None);
+        }
+        let number = if column.field.measure().is_number() { self.number(column, cell)? } else { None };
+        Ok(Some(number.map_or(Cow::Borrowed(cell.text), Cow::Owned)))
+    }
+
+    /// `None` if the cell does not even begin with a number.
+    fn number(&self, column: &Column<'_>, cell: Cell<'_>) -> Result<Option<String>> {
+        let (measure, text) = (column.field.measure(), to_ascii(cell.text));
+        if let Some(time) = date::elapsed(&text).filter(|_| measure == Measure::Duration) {
+            return Ok(Some((time.as_secs_f64() / 3600.0).to_string()));
+        }
+        let Some(written) = Written::split(&text) else { return Ok(None) };
+        let no_number = || {
+            let fault = if cell.kind == CellKind::Date { "which is a date" } else { "which is not a number" };
+            self.refusal(column, cell.text, fault, format!("write a number such as 12.5, in {}", measure.units()))
+        };
+        let scale = match written.unit {
+            "" => column.scale,
+            unit => Some(measure.scale(&words(unit)).ok_or_else(no_number)?),
+        };
+        let plain = written.plain(self.decimal_mark(column, cell, written.mark())?).ok_or_else(no_number)?;
+        let number: f64 = plain.parse().map_err(|_| no_number())?;
+        Ok(Some(match scale {
+            None if measure == Measure::Voltage && number > MOST_KILOVOLTS => (number / 1e3).to_string(),
+            None | Some(Scale::ONE) => plain,
+            // Left as text, so that the complement of 99.9999999% keeps its digits.
+            Some(_) if measure == Measure::Probability => plain + "%",
+            Some(scale) => scale.apply(number).to_string(),
+        }))
+    }
+
+    /// The decimal mark by which to read a number. For `1,234` the table's other numbers decide.
+    fn decimal_mark(&self, column: &Column<'_>, cell: Cell<'_>, mark: Mark) -> Result<char> {
+        let has_no_thousands = matches!(column.field.measure(), Measure::Probability | Measure::Coordinate);
+        let mark = match mark {
+            Mark::Absent => return Ok('.'),
+            Mark::Doubtful(mark) if cell.kind == CellKind::Text && !has_no_thousands => mark,
+            Mark::Doubtful(mark) | Mark::Certain(mark) => return Ok(mark),
+        };
+        let caution = |reading: &str, help: &str| {
+            let message = format!("{} is \"{}\", where the mark is taken for {reading}", column.header, cell.text);
+            self.table.warn(self.about(column.field, message, help));
+        };
+        match (self.table.decimal_marks(), mark, self.table.sheet.delimiter) {
+            (&[shown], ..) if shown == mark => Ok(mark),
+            (&[_], ..) => {
+                caution("a thousands separator", "the table's decimals have the other mark; leave separators out");
+                Ok(other_mark(mark))
+            }
+            ([], '.', Some(b',')) => Ok('.'),
+            ([], '.', Some(b'\t' | b'|') | None) => {
+                caution("a decimal point", "if it separates thousands, leave it out");
+                Ok('.')
+            }
+            _ => {
+                let help = format!("for thousands, leave the mark out; for decimals, write {}0", cell.text);
+                Err(self.refusal(column, cell.text, "where the mark could be for decimals or for thousands", help))
+            }
+        }
+    }
+
+    /// Whether two columns for one field say the same, but for rounding.
+    pub(super) fn agree(&self, first: &Column<'_>, second: &Column<'_>) -> bool {
+        let cell = |column: &Column<'_>| self.table.sheet.cell(self.index, column.index);
+        let size = |column| {
+            let number = self.number(column, cell(column)?).ok()??;
+            number.strip_suffix('%').map_or(number.parse(), |percent| percent.parse().map(|x: f64| x / 100.0)).ok()
+        };
+        match (size(first), size(second)) {
+            (Some(a), Some(b)) if first.field.measure().has_units() => (a - b).abs() <= 1e-6 * a.abs(),
+            _ => cell(first).map(|cell| cell.text) == cell(second).map(|cell| cell.text),
+        }
+    }
+
+    /// True unless `in_service` or its opposite, `normally_open`, says otherwise.
+    pub fn in_service(&self, owner: Owner<'_>) -> Result<bool> {
+        let is_out = self.read(Field::OutOfService, owner, |value, subject| {
+            // These words name the state itself, whichever way round the column asks.
+            let is_state = ["open", "closed", "in", "out"].iter().any(|word| value.text().to_lowercase().starts_with(word));
+            value.boolean(subject).map(|flag| flag != is_state)
+        })?;
+        Ok(self.read(Field::InService, owner, Value::boolean)?.unwrap_or(true) && is_out != Some(true))
+    }
+
+    /// In kV.
+    pub fn voltage(&self, owner: Owner<'_>) -> Result<Option<f64>> {
+        Ok(self.read(Field::Voltage, owner, Value::amount)?.filter(|&kv| kv > 0.0))
+    }
+
+    /// A date, perhaps with a time. The order of day and month that its header states beats `order`.
+    pub fn moment(&self, field: Field, order: Option<DateOrder>) -> Result<Option<Moment>> {
+        let Some((column, cell)) = self.cell(field) else { return Ok(None) };
+        date::moment(cell.text, DateOrder::stated(column.header).or(order)).map(Some).map_err(|fault| {
+            let iso = "write it as 2027-03-14, or 2027-03-14 16:30".to_owned();
+            let (fault, help) = match fault {
+                Fault::Ambiguous(one, other) => (
+                    "which is ambiguous: either number could be the month",
+                    format!("write {one} or {other}, or put (dd/mm/yyyy) or (mm/dd/yyyy) in the column's header"),
+                ),
+                Fault::ShortYear => ("which is ambiguous: the year has only two digits", iso),
+                Fault::SerialNumber => ("which is a spreadsheet's serial number", "format the column as dates".into()),
+                Fault::NoSuchDay => ("but the calendar has no such day", iso),
+                Fault::Unknown => ("which is not a date", iso),
+            };
+            self.refusal(column, cell.text, fault, help)
+        })
+    }
+
+    /// The time since midnight.
+    pub fn time_of_day(&self, field: Field) -> Result<Option<SignedDuration>> {
+        let Some((column, cell)) = self.cell(field) else { return Ok(None) };
+        let refusal = || self.refusal(column, cell.text, "which is not a time of day", "write it as 16:30");
+        date::time_of_day(cell.text).map(Some).ok_or_else(refusal)
+    }
+}

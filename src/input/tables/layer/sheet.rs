@@ -1,0 +1,154 @@
+//! A grid of cells, from delimited text or a worksheet, that remembers where each came from.
+
+use std::{ops::Range, sync::Arc};
+
+use super::delimited;
+use crate::{
+    error::{Diagnostic, Error, Place, Result, SourceFile},
+    wording::grouped,
+};
+
+/// As many as a worksheet has.
+const MOST_COLUMNS: usize = 16_384;
+const MOST_CELLS: usize = 50_000_000;
+
+/// What a worksheet says that a cell holds. Delimited text holds only text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellKind {
+    Text,
+    /// Written with a decimal point and no grouping.
+    Number,
+    /// Written as in ISO 8601.
+    Date,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cell<'a> {
+    pub column: usize,
+    /// Trimmed, and never empty.
+    pub text: &'a str,
+    pub kind: CellKind,
+}
+
+struct Stored {
+    /// Where its text ends, and the next cell's starts.
+    end: u32,
+    column: u16,
+    kind: CellKind,
+}
+
+struct Line {
+    /// Where its cells end, and the next row's start.
+    cells_end: u32,
+    /// Its fields, the empty ones included.
+    width: u32,
+    /// Its bytes in delimited text, or its number in a worksheet.
+    origin: Range<u32>,
+}
+
+/// Only the rows and cells that hold something are stored, so memory is linear in the content.
+/// The limits on input keep every offset within 32 bits.
+pub struct Sheet {
+    /// The worksheet's name, or the file's without its folder.
+    pub name: String,
+    /// `None` in a worksheet.
+    pub delimiter: Option<u8>,
+    /// A worksheet's merged cells: the number of the first row, and the first column.
+    pub merged: Vec<(usize, usize)>,
+    file: Arc<SourceFile>,
+    text: String,
+    cells: Vec<Stored>,
+    lines: Vec<Line>,
+}
+
+impl Sheet {
+    pub(super) fn new(name: String, file: Arc<SourceFile>, delimiter: Option<u8>) -> Self {
+        Self { name, delimiter, merged: Vec::new(), file, text: String::new(), cells: Vec::new(), lines: Vec::new() }
+    }
+
+    /// Adds a cell to the row being built. Columns must rise.
+    pub(super) fn push(&mut self, column: usize, text: &str, kind: CellKind) -> Result<()> {
+        let text = trimmed(text);
+        if text.is_empty() {
+            return Ok(());
+        }
+        let sizes = [
+            (column, MOST_COLUMNS, "columns"),
+            (self.cells.len(), MOST_CELLS, "cells"),
+        ];
+        if let Some((_, most, things)) = sizes.into_iter().find(|(size, most, _)| size >= most) {
+            let refusal = Diagnostic::new(format!("the table has more than {} {things}", grouped(most)));
+            return Err(Error::TooLarge(refusal.with_help("keep only the columns that are needed").at(self.place())));
+        }
+        self.text.push_str(text);
+        self.cells.push(Stored { end: self.text.len() as u32, column: column as u16, kind });
+        Ok(())
+    }
+
+    /// Ends the row being built, and drops it if it is empty.
+    pub(super) fn end_row(&mut self, width: usize, origin: Range<usize>) {
+        let cells_end = self.cells.len() as u32;
+        if cells_end > self.lines.last().map_or(0, |line| line.cells_end) {
+            self.lines.push(Line { cells_end, width: width as u32, origin: origin.start as u32..origin.end as u32 });
+        }
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// How many fields a row of delimited text has, the empty ones included.
+    pub(super) fn width(&self, row: usize) -> usize {
+        self.lines[row].width as usize
+    }
+
+    /// The worksheet's own number for a row.
+    pub(super) fn row_number(&self, row: usize) -> usize {
+        self.lines[row].origin.start as usize
+    }
+
+    fn span(&self, row: usize) -> Range<usize> {
+        row.checked_sub(1).map_or(0, |above| self.lines[above].cells_end as usize)..self.lines[row].cells_end as usize
+    }
+
+    fn stored(&self, index: usize) -> Cell<'_> {
+        let Stored { end, column, kind } = self.cells[index];
+        let start = index.checked_sub(1).map_or(0, |before| self.cells[before].end);
+        Cell { column: column.into(), text: &self.text[start as usize..end as usize], kind }
+    }
+
+    /// The cells of a row that hold something: at least one.
+    pub(super) fn cells(&self, row: usize) -> impl ExactSizeIterator<Item = Cell<'_>> {
+        self.span(row).map(|index| self.stored(index))
+    }
+
+    pub(super) fn cell(&self, row: usize, column: usize) -> Option<Cell<'_>> {
+        let span = self.span(row);
+        let found = self.cells[span.clone()].binary_search_by_key(&column, |cell| cell.column.into()).ok()?;
+        Some(self.stored(span.start + found))
+    }
+
+    pub fn place(&self) -> Place {
+        Place::whole(&self.file)
+    }
+
+    pub(super) fn row_place(&self, row: usize) -> Place {
+        let Range { start, end } = self.lines[row].origin;
+        match self.delimiter {
+            Some(_) => Place::bytes(&self.file, start as usize..end as usize),
+            None => Place::row(&self.file, start as usize),
+        }
+    }
+
+    pub(super) fn cell_place(&self, row: usize, column: usize) -> Place {
+        let Range { start, end } = self.lines[row].origin;
+        let (start, end) = (start as usize, end as usize);
+        let field = self.delimiter.and_then(|by| delimited::fields(&self.file.text[start..end], by).nth(column));
+        field.map_or_else(|| self.row_place(row), |at| Place::bytes(&self.file, start + at.start..start + at.end))
+    }
+}
+
+/// Without the spaces around it, nor the invisible marks that come with pasted text.
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'))
+}

@@ -1,0 +1,183 @@
+//! A sheet read as one kind of table.
+
+use std::cell::{OnceCell, RefCell, RefMut};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Field, Measure, Row, Schema, Sheet, body,
+    columns::{Column, Columns},
+    date::{self, DateOrder},
+    header::{self, Rank},
+    number::{Mark, Written, to_ascii},
+    sheet::CellKind,
+    words,
+};
+use crate::{
+    error::{Diagnostic, Place, Result},
+    wording::{counted, listed},
+};
+
+/// What reading has to tell the user.
+#[derive(Default)]
+pub struct Remarks {
+    pub warnings: Vec<Diagnostic>,
+    pub notes: Vec<String>,
+}
+
+pub struct Table<'a> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) columns: Columns<'a>,
+    schema: &'static Schema,
+    rows: Vec<usize>,
+    decimal_marks: OnceCell<Vec<char>>,
+    warnings: RefCell<Vec<Diagnostic>>,
+}
+
+impl<'a> Table<'a> {
+    /// Reads a sheet with `read`, then adds its warnings and a note of the columns used to `remarks`.
+    pub fn read<T>(
+        sheet: &'a Sheet,
+        schema: &'static Schema,
+        remarks: &mut Remarks,
+        read: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        let columns = Columns::find(sheet, schema)?;
+        let rows = body::data_rows(sheet, &columns, &mut remarks.warnings)?;
+        let table = Self { sheet, columns, schema, rows, decimal_marks: OnceCell::new(), warnings: RefCell::default() };
+        table.check_twins()?;
+        let value = read(&table).map_err(|error| error.or_at(sheet.place()))?;
+        let ignored = table.ignored();
+        remarks.notes.push(table.note(&ignored));
+        remarks.warnings.extend(ignored.iter().filter_map(|&column| table.near_miss(column)));
+        remarks.warnings.append(&mut table.warnings.take());
+        Ok(value)
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.rows.iter().map(|&index| Row { table: self, index })
+    }
+
+    /// Fails if there is only a header. `things` are what its rows would be.
+    pub fn require_rows(&self, things: &str) -> Result<()> {
+        if self.rows.is_empty() {
+            let refusal = Diagnostic::new(format!("the table has a header but no {things}"));
+            return Err(refusal.with_help("add a row under the header for each").at(self.header_place()).into());
+        }
+        Ok(())
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.columns.get(field).is_some()
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = Field> {
+        self.columns.used.iter().map(|column| column.field)
+    }
+
+    /// The header of a field's column, as [`words`] leaves it; empty if there is none.
+    pub fn header(&self, field: Field) -> String {
+        self.columns.get(field).map_or_else(String::new, |column| words(column.header))
+    }
+
+    pub fn header_place(&self) -> Place {
+        self.sheet.row_place(self.columns.header_row)
+    }
+
+    pub fn warn(&self, warning: Diagnostic) {
+        self.warnings().push(warning);
+    }
+
+    /// No cell may be read while this is held, since reading may warn too.
+    pub fn warnings(&self) -> RefMut<'_, Vec<Diagnostic>> {
+        self.warnings.borrow_mut()
+    }
+
+    /// The one order of day and month in which every cell of the column is a date, if there is just one.
+    pub fn date_order(&self, field: Field) -> Option<DateOrder> {
+        let suits = |order| self.rows().filter_map(|row| row.text(field)).all(|t| date::moment(t, Some(order)).is_ok());
+        match (suits(DateOrder::DayFirst), suits(DateOrder::MonthFirst)) {
+            (true, false) => Some(DateOrder::DayFirst),
+            (false, true) => Some(DateOrder::MonthFirst),
+            _ => None,
+        }
+    }
+
+    /// The decimal marks of those numbers in the table that leave no doubt: none, one or both.
+    pub(super) fn decimal_marks(&self) -> &[char] {
+        self.decimal_marks.get_or_init(|| {
+            let numeric = || self.columns.used.iter().filter(|column| column.field.measure().is_number());
+            let shown = self.rows.iter().flat_map(|&row| numeric().filter_map(move |c| self.decimal_mark(row, c)));
+            shown.collect::<FxHashSet<char>>().into_iter().collect()
+        })
+    }
+
+    fn decimal_mark(&self, row: usize, column: &Column<'_>) -> Option<char> {
+        let cell = self.sheet.cell(row, column.index).filter(|cell| cell.kind == CellKind::Text)?;
+        match Written::split(&to_ascii(cell.text))?.mark() {
+            Mark::Certain(mark) => Some(mark),
+            Mark::Doubtful(mark) if column.field.measure() == Measure::Probability => Some(mark),
+            Mark::Doubtful(_) | Mark::Absent => None,
+        }
+    }
+
+    fn check_twins(&self) -> Result<()> {
+        for twin in &self.columns.twins {
+            let Some(used) = self.columns.get(twin.field) else { continue };
+            if let Some(row) = self.rows().find(|row| !row.agree(used, twin)) {
+                let (first, second) = (used.header, twin.header);
+                return Err(Diagnostic::new(format!("the columns {first} and {second} mean the same, but disagree"))
+                    .with_help("remove or rename the one that is not wanted")
+                    .at(self.sheet.cell_place(row.index, twin.index))
+                    .into());
+            }
+        }
+        Ok(())
+    }
+
+    /// The columns that hold data which is not read, from left to right.
+    fn ignored(&self) -> Vec<usize> {
+        let mut is_filled = Vec::new();
+        for cell in self.rows.iter().flat_map(|&row| self.sheet.cells(row)) {
+            is_filled.resize(is_filled.len().max(cell.column + 1), false);
+            is_filled[cell.column] = true;
+        }
+        let is_used = |index| self.columns.used.iter().any(|column| column.index == index);
+        (0..is_filled.len()).filter(|&index| is_filled[index] && !is_used(index)).collect()
+    }
+
+    fn note(&self, ignored: &[usize]) -> String {
+        let used = self.columns.used.iter().map(|column| {
+            let is_evident = words(column.header).contains(&words(&column.field.to_string()));
+            match column.rank {
+                Rank::Fallback(_) if !is_evident => format!("{} (as {})", column.header, column.field),
+                _ => column.header.to_owned(),
+            }
+        });
+        let mut note = format!("{}: used {}", self.sheet.name, listed(used, usize::MAX));
+        if !ignored.is_empty() {
+            let header = |&index: &usize| match self.sheet.cell(self.columns.header_row, index) {
+                Some(cell) => cell.text.to_owned(),
+                None => format!("column {}", index + 1),
+            };
+            note += &format!("; ignored {}", listed(ignored.iter().map(header), 12));
+        }
+        let is_title = |&row: &usize| !self.sheet.cell(row, 0).is_some_and(|cell| cell.text.starts_with('#'));
+        match (0..self.columns.header_row).filter(is_title).count() {
+            0 => note,
+            titles => format!("{note}; skipped {} above the header", counted(titles, "row")),
+        }
+    }
+
+    /// A warning for an ignored column that may be meant for a field which has no other.
+    fn near_miss(&self, column: usize) -> Option<Diagnostic> {
+        let header = self.sheet.cell(self.columns.header_row, column)?.text;
+        let field = header::near_miss(header, self.schema).filter(|&field| !self.has(field))?;
+        let unit = if field.measure().has_units() { format!(", in {}", field.measure().units()) } else { String::new() };
+        Some(
+            Diagnostic::new(format!("the column \"{header}\" is not known, and is ignored"))
+                .with_help(format!("to have it read as {field}{unit}, give it that name"))
+                .at(self.sheet.cell_place(self.columns.header_row, column)),
+        )
+    }
+}

@@ -1,0 +1,296 @@
+//! The columns that each kind of table may have, and their spellings.
+
+use std::fmt;
+
+use super::Measure;
+use crate::input::attributes::Attribute;
+
+/// What a column means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Id,
+    Name,
+    Label,
+    Kind,
+    InService,
+    OutOfService,
+    Voltage,
+    Capacity,
+    // Failure data.
+    Reliability,
+    Unavailability,
+    FailureRate,
+    FailureRatePerKm,
+    RepairTime,
+    RepairRate,
+    Mttf,
+    Mttr,
+    ServiceHours,
+    ForcedOutageHours,
+    // Branches.
+    From,
+    To,
+    Third,
+    Circuit,
+    Length,
+    OneWay,
+    BothWays,
+    Direction,
+    // Buses.
+    Source,
+    IsLoad,
+    Demand,
+    Customers,
+    Units,
+    X,
+    Y,
+    Longitude,
+    Latitude,
+    // Units.
+    Bus,
+    Count,
+    /// The first partial outage is number 0.
+    DeratedCapacity(u8),
+    DeratedProbability(u8),
+    StateProbability,
+    // Loads.
+    Load,
+    Hour,
+    Day,
+    Date,
+    Time,
+    Weight,
+    // Schedules.
+    Start,
+    StartTime,
+    End,
+    EndTime,
+}
+
+impl Field {
+    /// Each says how likely or how frequent failure is.
+    pub const FORMS: [Self; 6] =
+        [Self::Reliability, Self::Unavailability, Self::FailureRate, Self::FailureRatePerKm, Self::Mttf, Self::ForcedOutageHours];
+
+    /// The number of the derated state that it describes.
+    pub fn derating(self) -> Option<u8> {
+        match self {
+            Self::DeratedCapacity(number) | Self::DeratedProbability(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub(super) fn measure(self) -> Measure {
+        match self {
+            Self::Id | Self::Name | Self::Label | Self::Kind | Self::Bus | Self::Units => Measure::Text,
+            Self::From | Self::To | Self::Third | Self::Circuit | Self::Direction => Measure::Text,
+            Self::InService | Self::OutOfService | Self::OneWay | Self::BothWays => Measure::Flag,
+            Self::Source | Self::IsLoad => Measure::Flag,
+            Self::Reliability | Self::Unavailability => Measure::Probability,
+            Self::DeratedProbability(_) | Self::StateProbability => Measure::Probability,
+            Self::Capacity | Self::Demand | Self::DeratedCapacity(_) | Self::Load => Measure::Power,
+            Self::RepairTime | Self::Mttf | Self::Mttr | Self::ServiceHours | Self::ForcedOutageHours => Measure::Duration,
+            Self::FailureRate | Self::RepairRate => Measure::Rate,
+            Self::FailureRatePerKm => Measure::RatePerLength,
+            Self::Length => Measure::Length,
+            Self::Voltage => Measure::Voltage,
+            Self::Customers | Self::Count | Self::Hour | Self::Day | Self::Weight => Measure::Count,
+            Self::X | Self::Y | Self::Longitude | Self::Latitude => Measure::Coordinate,
+            Self::Date | Self::Time | Self::Start | Self::StartTime | Self::End | Self::EndTime => Measure::Date,
+        }
+    }
+
+    /// The attribute that it is in every format, if it is not peculiar to tables.
+    pub(super) fn attribute(self) -> Option<Attribute> {
+        Some(match self {
+            Self::Label => Attribute::Label,
+            Self::Kind => Attribute::Kind,
+            Self::Circuit => Attribute::Circuit,
+            Self::Capacity => Attribute::Capacity,
+            Self::Length => Attribute::Length,
+            Self::Reliability => Attribute::Reliability,
+            Self::Unavailability => Attribute::Unavailability,
+            Self::FailureRate => Attribute::FailureRate,
+            Self::FailureRatePerKm => Attribute::FailureRatePerKm,
+            Self::RepairTime => Attribute::RepairTime,
+            Self::RepairRate => Attribute::RepairRate,
+            Self::Mttf => Attribute::Mttf,
+            Self::Mttr => Attribute::Mttr,
+            Self::ServiceHours => Attribute::ServiceHours,
+            Self::ForcedOutageHours => Attribute::ForcedOutageHours,
+            Self::Source => Attribute::Source,
+            Self::IsLoad => Attribute::Load,
+            Self::Demand => Attribute::Demand,
+            Self::Customers => Attribute::Customers,
+            Self::Longitude => Attribute::Longitude,
+            Self::Latitude => Attribute::Latitude,
+            _ => return None,
+        })
+    }
+}
+
+/// In the style of a header: `repair_time`.
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (at, letter) in format!("{self:?}").chars().take_while(char::is_ascii_alphabetic).enumerate() {
+            let gap = if at > 0 && letter.is_ascii_uppercase() { "_" } else { "" };
+            write!(f, "{gap}{}", letter.to_ascii_lowercase())?;
+        }
+        Ok(())
+    }
+}
+
+/// A field's headers, as [`words`](super::words) leaves them. Any may have a unit beside it.
+/// Those after the bar count only where no better one is present; two before it must agree.
+type Spellings = &'static [(Field, &'static str)];
+
+/// One kind of table.
+pub struct Schema {
+    /// For messages: "a branch table".
+    pub title: &'static str,
+    /// Of each group, one column must be present. The text names the group in messages.
+    pub(super) required: &'static [(&'static str, &'static [Field])],
+    pub(super) example: &'static str,
+    groups: &'static [Spellings],
+}
+
+impl Schema {
+    pub(super) fn spellings(&self) -> impl Iterator<Item = (Field, &'static str)> {
+        self.groups.iter().copied().flatten().copied()
+    }
+}
+
+const FAILURE: Spellings = &[
+    (Field::Reliability, "reliability availability | p avail"),
+    (Field::Unavailability, "unavailability forcedoutagerate for unreliability | q efor eford forcedoutage"),
+    (Field::FailureRate, "failurerate lambda failures permoutrate failurefrequency faultrate | faults outagefrequency"),
+    (Field::RepairTime, "repairtime repair repairduration | outageduration meanrepairtime duration outagetime"),
+    (Field::RepairRate, "repairrate mu repairs"),
+    (Field::Mttf, "mttf meantimetofailure meantimetofail"),
+    (Field::Mttr, "mttr meantimetorepair"),
+    (Field::ServiceHours, "servicehours | sh operatinghours runninghours"),
+    (Field::ForcedOutageHours, "forcedoutagehours | foh outagehours"),
+];
+/// `outage rate` alone is failures a year for a line, and a probability for a unit.
+const BRANCH_FAILURE: Spellings = &[
+    (Field::FailureRatePerKm, "| failurerate lambda failures faultrate faults outagerate"),
+    (Field::FailureRate, "| outagerate"),
+    (Field::Length, "length | linelength distance len"),
+];
+const SERVICE: Spellings = &[
+    (Field::InService, "inservice status | active closed enabled online brstatus"),
+    (Field::OutOfService, "normallyopen outofservice | open"),
+];
+const VOLTAGE: Spellings = &[(Field::Voltage, "| basekv vnom vnkv nominalvoltage voltagelevel voltage kv")];
+const BRANCH_KEYS: Spellings = &[
+    (Field::Id, "| id uid branchid lineid branch line component element edge no number"),
+    (Field::Name, "| name branchname linename"),
+    (Field::From, "from frombus busfrom fromnode | fbus bus0 fromsubstation fromstation sendingend hvbus source"),
+    (Field::To, "to tobus busto tonode | tbus bus1 tosubstation tostation receivingend lvbus target"),
+    (Field::Circuit, "circuit ckt circuitid | cct"),
+    (Field::Kind, "| kind class branchtype componenttype equipment type"),
+];
+const BRANCH: Spellings = &[
+    (Field::Label, "| label description"),
+    (Field::Third, "third thirdbus | tertiary tertiarybus mvbus"),
+    (Field::Capacity, "capacity rating | contrating normalrating ratea snom thermalrating thermallimit limit mw mva"),
+    (Field::OneWay, "oneway directed"),
+    (Field::BothWays, "bothways bidirectional twoway"),
+    (Field::Direction, "dir direction"),
+];
+const BUS: Spellings = &[
+    (Field::Id, "| bus busid node nodeid busnumber busno busi id loadpoint substation number no"),
+    (Field::Name, "| name busname nodename"),
+    (Field::Label, "| label osmname description"),
+    (Field::Kind, "| bustype kind role type"),
+    (Field::Source, "source issource"),
+    (Field::IsLoad, "isload isloadpoint"),
+    (Field::Demand, "demand peakload peakdemand | load pd pset peak mw"),
+    (Field::Customers, "customers | customercount numberofcustomers noofcustomers consumers"),
+    (Field::Units, "units"),
+    (Field::X, "x"),
+    (Field::Y, "y"),
+    (Field::Longitude, "longitude lon lng long"),
+    (Field::Latitude, "latitude lat"),
+];
+const UNIT: Spellings = &[
+    (Field::Name, "| name unitname genuid id uid unitid unit generator gen plant station"),
+    (Field::Bus, "| bus busid node busnumber busno genbus substation"),
+    (Field::Capacity, "capacity | pmax pnom unitsize size unitcapacity rating ratedcapacity installedcapacity mw"),
+    (Field::Count, "count numberofunits noofunits numunits nunits ofunits unitcount quantity | qty units n"),
+    (Field::Kind, "| type unittype kind technology category fuel carrier"),
+    (Field::Unavailability, "| outagerate"),
+    (Field::StateProbability, "probability stateprobability"),
+    (Field::DeratedCapacity(0), "derated deratedcapacity derated1 deratedcapacity1"),
+    (Field::DeratedProbability(0), "deratedprobability deratedprob deratedrate derated1probability"),
+];
+const LOAD: Spellings = &[
+    (Field::Load, "load demand | systemload totalload hourlyload dailypeak dailypeakload peakload peakdemand peak mw"),
+    (Field::Hour, "hour | hr hourending hourofyear hourofday he h"),
+    (Field::Day, "day | dayofyear"),
+    (Field::Date, "| timestamp datetime date snapshot"),
+    (Field::Time, "time"),
+    (Field::Weight, "weight days hours | weightdays weighthours numberofdays noofdays durationdays durationhours count"),
+];
+const OUTAGE: Spellings = &[
+    (Field::Id, "| component componentid branch branchid id line lineid element equipment asset unit name"),
+    (Field::Start, "start startdate | begin outagestart plannedstart startdatetime datefrom from"),
+    (Field::End, "end enddate | finish finishdate outageend plannedend enddatetime dateto until to"),
+    (Field::StartTime, "starttime"),
+    (Field::EndTime, "endtime finishtime"),
+];
+
+const FAILURE_DATA: (&str, &[Field]) = ("failure data", &Field::FORMS);
+
+pub static BRANCHES: Schema = Schema {
+    title: "a branch table",
+    required: &[("from", &[Field::From]), ("to", &[Field::To])],
+    example: "from,to,reliability",
+    groups: &[BRANCH_KEYS, BRANCH, FAILURE, BRANCH_FAILURE, SERVICE, VOLTAGE],
+};
+pub static BUSES: Schema = Schema {
+    title: "a bus table",
+    required: &[("bus", &[Field::Id, Field::Name])],
+    example: "bus,source,demand_mw",
+    groups: &[BUS, FAILURE, SERVICE, VOLTAGE],
+};
+pub static UNITS: Schema = Schema {
+    title: "a unit table",
+    required: &[("capacity_mw", &[Field::Capacity])],
+    example: "name,capacity_mw,forced_outage_rate",
+    groups: &[UNIT, FAILURE, SERVICE],
+};
+pub static LOADS: Schema = Schema {
+    title: "a load table",
+    required: &[("load_mw", &[Field::Load])],
+    example: "hour,load_mw",
+    groups: &[LOAD],
+};
+pub static SCHEDULE: Schema = Schema {
+    title: "a schedule",
+    required: &[
+        ("id", &[Field::Id]),
+        ("start", &[Field::Start, Field::StartTime]),
+        ("end", &[Field::End, Field::EndTime]),
+    ],
+    example: "id,start,end",
+    groups: &[OUTAGE],
+};
+pub static BRANCH_DATA: Schema = Schema {
+    title: "a table of failure data",
+    required: &[
+        ("id, from and to, kind or bus", &[Field::Id, Field::Name, Field::From, Field::Kind, Field::Voltage]),
+        FAILURE_DATA,
+    ],
+    example: "from,to,failure_rate,repair_time",
+    groups: &[BRANCH_KEYS, FAILURE, BRANCH_FAILURE, VOLTAGE],
+};
+pub static UNIT_DATA: Schema = Schema {
+    title: "a table of failure data",
+    required: &[("bus", &[Field::Bus]), FAILURE_DATA],
+    example: "bus,forced_outage_rate",
+    groups: &[UNIT, FAILURE, SERVICE],
+};
+
+/// Where a table fits two of them equally well, it is taken for the earlier.
+pub(super) static SCHEMAS: [&Schema; 5] = [&BRANCHES, &UNITS, &BUSES, &LOADS, &SCHEDULE];

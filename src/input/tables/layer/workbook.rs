@@ -1,0 +1,150 @@
+//! Excel workbooks: each worksheet becomes a sheet of the values that its user sees.
+
+use std::{
+    fmt::Display,
+    io::{self, Cursor, Read},
+    sync::Arc,
+};
+
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx, XlsxError};
+use rustc_hash::FxHashSet;
+use zip::ZipArchive;
+
+use super::{
+    number::shifted,
+    sheet::{CellKind, Sheet},
+};
+use crate::{
+    error::{Diagnostic, Error, Result, SourceFile},
+    input::{limits, text},
+};
+
+type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// What stands for a formula that was saved without its result. Like `#REF!`, no reader accepts it.
+const UNCALCULATED: &str = "#NOT-CALCULATED!";
+
+/// The worksheets that hold anything. O(size unpacked).
+pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
+    sheets(name, bytes).map_err(|error| error.or_at(text::whole(name)))
+}
+
+fn sheets(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
+    if !bytes.starts_with(b"PK") {
+        return Err(Diagnostic::new("this is not an xlsx workbook: it may be an old xls one, or have a password")
+            .with_help("save it as Excel Workbook (.xlsx) with no password, or as CSV")
+            .into());
+    }
+    check_unpacked_size(bytes)?;
+    let mut book = Book::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let worksheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let titles: Vec<String> = worksheets.map(|sheet| sheet.name.clone()).collect();
+    let (mut sheets, mut text_bytes) = (Vec::new(), 0);
+    for title in titles {
+        let source = SourceFile { name: format!("{name}, sheet {title}"), text: String::new() };
+        let mut sheet = Sheet::new(title.clone(), Arc::new(source), None);
+        fill(&mut sheet, &mut book, &mut text_bytes)?;
+        let merged = book.merge_cells_by_sheet_name(&title).map_err(unreadable)?;
+        sheet.merged = merged.iter().map(|area| (area.start.0 as usize + 1, area.start.1 as usize)).collect();
+        sheets.extend(Some(sheet).filter(|sheet| sheet.rows() > 0));
+    }
+    Ok(sheets)
+}
+
+fn unreadable(cause: impl Display) -> Error {
+    Diagnostic::new(format!("the workbook cannot be read: {cause}"))
+        .with_help("open it in a spreadsheet and save it as Excel Workbook (.xlsx), or as CSV")
+        .into()
+}
+
+/// An archive can understate its size, so one that claims to fit is unpacked and counted too.
+fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+    let limit = limits::WORKBOOK_BYTES;
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
+    limit.check(archive.decompressed_size().unwrap_or(0).try_into().unwrap_or(usize::MAX))?;
+    let mut size = 0;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(unreadable)?.take((limit.most + 1 - size) as u64);
+        size += io::copy(&mut part, &mut io::sink()).map_err(unreadable)? as usize;
+        limit.check(size)?;
+    }
+    Ok(())
+}
+
+/// `text_bytes` counts the text of all sheets, which shared strings can make far more than the archive holds.
+fn fill(sheet: &mut Sheet, book: &mut Book<'_>, text_bytes: &mut usize) -> Result<()> {
+    let uncalculated = uncalculated(book, &sheet.name).map_err(unreadable)?;
+    let mut reader = book.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
+    let mut last: Option<(u32, u32)> = None;
+    let end_row = |sheet: &mut Sheet, (row, _): (u32, u32)| sheet.end_row(0, row as usize + 1..row as usize + 1);
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
+        let position = cell.get_position();
+        match last.replace(position) {
+            Some(last) if last >= position => return Err(unreadable("its cells are out of order")),
+            Some(last) if last.0 < position.0 => end_row(sheet, last),
+            _ => {}
+        }
+        let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let (text, kind) = match cell.get_value() {
+            _ if uncalculated.contains(&position) => (UNCALCULATED.to_owned(), CellKind::Text),
+            value => shown(value, format.map_or("", |format| &format.format_code)),
+        };
+        *text_bytes += text.len();
+        limits::WORKBOOK_BYTES.check(*text_bytes)?;
+        sheet.push(position.1 as usize, &text, kind)?;
+    }
+    last.into_iter().for_each(|last| end_row(sheet, last));
+    Ok(())
+}
+
+/// The cells whose formula has no saved result, as programs that write workbooks leave them.
+fn uncalculated(book: &mut Book<'_>, title: &str) -> Result<FxHashSet<(u32, u32)>, XlsxError> {
+    let mut reader = book.worksheet_cells_reader(title)?;
+    let mut cells = FxHashSet::default();
+    while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+        if cell.formula.is_some() && cell.value == DataRef::Empty {
+            cells.insert(cell.pos);
+        }
+    }
+    Ok(cells)
+}
+
+fn shown(value: &DataRef<'_>, format: &str) -> (String, CellKind) {
+    match value {
+        DataRef::Int(number) => shown(&DataRef::Float(*number as f64), format),
+        // The sign keeps a header that says "%" from dividing by 100 again.
+        DataRef::Float(number) if uses_code(format, '%') => {
+            let percent = shifted(&number.to_string(), 2).parse().unwrap_or(f64::NAN);
+            (format!("{percent}%"), CellKind::Number)
+        }
+        DataRef::Float(number) => (number.to_string(), CellKind::Number),
+        DataRef::DateTime(moment) => (written_moment(moment, uses_code(format, 'h')), CellKind::Date),
+        DataRef::DateTimeIso(text) => (text.clone(), CellKind::Date),
+        DataRef::String(text) | DataRef::DurationIso(text) => (text.clone(), CellKind::Text),
+        DataRef::SharedString(text) => ((*text).to_owned(), CellKind::Text),
+        DataRef::Bool(flag) => (flag.to_string(), CellKind::Text),
+        DataRef::Error(error) => (error.to_string(), CellKind::Text),
+        DataRef::Empty => (String::new(), CellKind::Text),
+    }
+}
+
+/// Whether a number format has this code outside its quoted and escaped text.
+fn uses_code(format: &str, code: char) -> bool {
+    let codes = format.split('"').step_by(2).flat_map(|part| part.split('\\').enumerate());
+    codes.flat_map(|(at, part)| part.chars().skip(usize::from(at > 0))).any(|c| c.eq_ignore_ascii_case(&code))
+}
+
+fn written_moment(moment: &ExcelDateTime, shows_time: bool) -> String {
+    let days = moment.as_f64();
+    // Up to a day, it is a time with no date; and no calendar reaches the other end.
+    if moment.is_duration() || days <= 1.0 || days >= 3e6 {
+        let seconds = (days * 86_400.0).round() as i64;
+        return format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    }
+    let (year, month, day, hour, minute, second, millisecond) = moment.to_ymd_hms_milli();
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    if !shows_time && days.fract() == 0.0 {
+        return date;
+    }
+    format!("{date} {hour:02}:{minute:02}:{second:02}.{millisecond:03}")
+}

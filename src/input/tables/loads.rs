@@ -1,0 +1,69 @@
+//! Hourly loads or daily peaks.
+
+use std::path::Path;
+
+use super::{
+    layer::{Field, LOADS, Remarks, Row, Sheet, Table},
+    source,
+    timeline::Timeline,
+};
+use crate::{
+    error::{Diagnostic, Result},
+    input::{attributes::Value, limits},
+    model::{LoadSeries, Period},
+};
+
+const OWNER: &str = "this row";
+
+/// Reads hourly loads or daily peaks from a table with `load_mw`, and `hour`, `day` or a
+/// timestamp. `-` is standard input.
+pub fn read_loads(path: impl AsRef<Path>) -> Result<LoadSeries> {
+    let mut remarks = Remarks::default();
+    from_sheets(&source::open(path.as_ref(), &mut remarks)?, remarks)
+}
+
+pub(super) fn from_sheets(sheets: &[Sheet], mut remarks: Remarks) -> Result<LoadSeries> {
+    let mut series = Table::read(source::choose(sheets, &LOADS, None)?, &LOADS, &mut remarks, read)?;
+    limits::thin_warnings(&mut remarks.warnings);
+    (series.warnings, series.notes) = (remarks.warnings, remarks.notes);
+    Ok(series)
+}
+
+fn read(table: &Table<'_>) -> Result<LoadSeries> {
+    table.require_rows("loads")?;
+    let mut rows: Vec<Row<'_>> = table.rows().collect();
+    let timeline = Timeline::of(table, &rows)?;
+    let period = period(table, timeline.as_ref().map(|timeline| timeline.period))?;
+    if let Some(timeline) = timeline.filter(|_| !table.has(Field::Weight)) {
+        rows = timeline.in_order(table, &rows)?;
+    }
+    let load = |row: &Row<'_>| row.require(Field::Load, row.read(Field::Load, &OWNER, Value::megawatts)?);
+    let mut series = LoadSeries::new(period, rows.iter().map(load).collect::<Result<Vec<_>>>()?)?;
+    if table.has(Field::Weight) {
+        let weight = |row: &Row<'_>| row.require(Field::Weight, row.read(Field::Weight, &OWNER, Value::amount)?);
+        series.weights = Some(rows.iter().map(weight).collect::<Result<_>>()?);
+        if !series.periods().is_normal() {
+            let refusal = Diagnostic::new(format!("the weights sum to {}", series.periods()));
+            return Err(refusal.with_help("give the days or hours that each row stands for").at(table.header_place()).into());
+        }
+    }
+    Ok(series)
+}
+
+/// What a row stands for: as its times say, or else its headers.
+fn period(table: &Table<'_>, timed: Option<Period>) -> Result<Period> {
+    let headers = table.header(Field::Weight) + &table.header(Field::Load);
+    let named = [("hour", Period::Hour), ("day", Period::Day), ("daily", Period::Day)];
+    let named = named.into_iter().find(|(word, _)| headers.contains(word)).map(|(_, period)| period);
+    let refuse = |message: &str, help: &str| Err(Diagnostic::new(message).with_help(help).at(table.header_place()).into());
+    match (timed, named) {
+        (Some(Period::Day), Some(Period::Hour)) => {
+            refuse("the rows are days, but a header speaks of hours", "number the rows by hour, or weight them by days")
+        }
+        (Some(period), _) | (None, Some(period)) => Ok(period),
+        (None, None) => refuse(
+            "nothing says whether these loads are hourly or daily peaks",
+            "add a column hour, day or timestamp, or call the column hourly_load_mw or daily_peak_mw",
+        ),
+    }
+}

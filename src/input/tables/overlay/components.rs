@@ -1,0 +1,197 @@
+//! Rows that name one component: by its id, or a branch by its ends.
+
+use rustc_hash::FxHashMap;
+
+use super::{Tally, has_data};
+use crate::{
+    error::{Error, Result},
+    input::{
+        attributes::{Attribute, Value},
+        tables::{
+            buses::{Directory, identity},
+            layer::{Field, Row, Table},
+        },
+    },
+    model::{Network, NodeId},
+    wording::counted,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Target {
+    Branch(usize),
+    Node(NodeId),
+    Unit(NodeId, usize),
+}
+
+/// Applies the rows that name a component, and returns the others, which name classes. O(rows + network).
+pub(super) fn apply<'a>(table: &'a Table<'a>, network: &mut Network, tally: &mut Tally) -> Result<Vec<Row<'a>>> {
+    let mut matcher = Matcher::new(table, network, tally);
+    let mut classes = Vec::new();
+    for row in table.rows().filter(|&row| has_data(row)) {
+        if row.name(Field::From)?.or(row.name(Field::To)?).is_some() {
+            matcher.by_ends(row)?;
+        } else if let Some(id) = identity(row)?.0 {
+            matcher.by_id(row, id)?;
+        } else {
+            classes.push(row);
+        }
+    }
+    for (row, target) in matcher.finish()? {
+        give(table, row, target, network, tally)?;
+    }
+    Ok(classes)
+}
+
+fn give(table: &Table<'_>, row: Row<'_>, target: Target, network: &mut Network, tally: &mut Tally) -> Result<()> {
+    let values = row.values()?;
+    let (owner, failure, length_km, count) = match target {
+        Target::Branch(index) => {
+            let branch = &mut network.branches_mut()[index];
+            let owner = format!("branch {}", branch.id);
+            branch.length_km = values.read(Attribute::Length, &owner, Value::amount)?.or(branch.length_km);
+            (owner, &mut branch.failure, branch.length_km, &mut tally.branches)
+        }
+        Target::Node(id) => {
+            let node = network.node_mut(id);
+            (format!("node {}", node.name), &mut node.failure, None, &mut tally.nodes)
+        }
+        Target::Unit(id, index) => {
+            let unit = &mut network.node_mut(id).units[index];
+            unit.derated.clear();
+            ("this unit".to_owned(), &mut unit.failure, None, &mut tally.units)
+        }
+    };
+    if let Some(data) = values.failure_data(length_km, &owner, &mut table.warnings())? {
+        *failure = Some(data);
+        *count += 1;
+    }
+    Ok(())
+}
+
+struct Matcher<'a, 'n> {
+    table: &'a Table<'a>,
+    network: &'n Network,
+    tally: &'n mut Tally,
+    buses: Directory,
+    /// The branches that conduct from one bus to another, in file order.
+    between: FxHashMap<(NodeId, NodeId), Vec<usize>>,
+    units: FxHashMap<String, Target>,
+    matches: Vec<(Row<'a>, Target)>,
+    taken: FxHashMap<Target, Row<'a>>,
+    /// The rows that give ends but no circuit, by the first branch between those ends.
+    loose: FxHashMap<usize, ((NodeId, NodeId), Vec<Row<'a>>)>,
+}
+
+impl<'a, 'n> Matcher<'a, 'n> {
+    fn new(table: &'a Table<'a>, network: &'n Network, tally: &'n mut Tally) -> Self {
+        let mut between: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+        for (index, branch) in network.branches().iter().enumerate().filter(|_| table.has(Field::From)) {
+            for pair in branch.ends().flat_map(|from| branch.ends().map(move |to| (from, to))) {
+                if pair.0 != pair.1 && (!branch.one_way || pair.0 == branch.from) {
+                    between.entry(pair).or_default().push(index);
+                }
+            }
+        }
+        let units = network.node_ids().flat_map(|id| {
+            network[id].units.iter().enumerate().map(move |(index, unit)| {
+                let name = unit.name.clone().unwrap_or_else(|| format!("{}.{}", network[id].name, index + 1));
+                (name, Target::Unit(id, index))
+            })
+        });
+        let (buses, units) = (Directory::new(network, true), units.collect());
+        let (matches, taken, loose) = Default::default();
+        Self { table, network, tally, buses, between, units, matches, taken, loose }
+    }
+
+    /// As on the command line, a bare id means a branch first, and `node:3` or `unit:3` says which.
+    fn by_id(&mut self, row: Row<'a>, id: &str) -> Result<()> {
+        let branch = |id| self.network.branch_index(id).map(Target::Branch);
+        let node = |id| self.buses.get(self.network, id).map(Target::Node);
+        let unit = |id| self.units.get(id).copied();
+        let qualified = match id.split_once(':') {
+            Some(("branch", id)) => branch(id),
+            Some(("node", id)) => node(id),
+            Some(("unit", id)) => unit(id),
+            // A number that is no branch's is more likely another numbering of the branches than a bus.
+            _ if id.bytes().all(|byte| byte.is_ascii_digit()) => None,
+            _ => node(id).or_else(|| unit(id)),
+        };
+        match branch(id).or(qualified) {
+            Some(target) => return self.take(row, target),
+            None => {
+                let help = "use the ids that `gridrel importance` shows, or from and to; for a bus, write node:3";
+                self.tally.miss(self.table, row, &format!("no branch has the id {id}"), help);
+            }
+        }
+        Ok(())
+    }
+
+    fn by_ends(&mut self, row: Row<'a>) -> Result<()> {
+        let name = |field| row.require(field, row.name(field)?);
+        let (from, to) = (name(Field::From)?, name(Field::To)?);
+        let ends = self.buses.get(self.network, from).zip(self.buses.get(self.network, to));
+        let Some((&ends, parallel)) = ends.and_then(|ends| self.between.get_key_value(&ends)) else {
+            self.tally.miss(self.table, row, &format!("no branch leads from {from} to {to}"), "check both buses");
+            return Ok(());
+        };
+        let named = identity(row)?.0.and_then(|id| self.network.branch_index(id));
+        let index = match row.name(Field::Circuit)? {
+            Some(circuit) => self.circuit(parallel, circuit),
+            None => named.filter(|index| parallel.binary_search(index).is_ok()),
+        };
+        match (index, row.name(Field::Circuit)?) {
+            (Some(index), _) => return self.take(row, Target::Branch(index)),
+            (None, Some(circuit)) => {
+                let reason = format!("there is no circuit {circuit} from {from} to {to}");
+                self.tally.miss(self.table, row, &reason, "check the circuit");
+            }
+            (None, None) => self.loose.entry(parallel[0]).or_insert((ends, Vec::new())).1.push(row),
+        }
+        Ok(())
+    }
+
+    /// The branch with this circuit id; where they have none, circuits count from 1 in file order.
+    fn circuit(&self, parallel: &[usize], wanted: &str) -> Option<usize> {
+        let circuit = |index: &usize| self.network.branches()[*index].circuit.as_deref();
+        let numbered = wanted.parse::<usize>().ok().and_then(|number| parallel.get(number.checked_sub(1)?));
+        let is_wanted = |index: &&usize| circuit(index).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        numbered.filter(is_wanted).or_else(|| parallel.iter().find(is_wanted)).or(numbered.filter(|index| circuit(index).is_none())).copied()
+    }
+
+    fn take(&mut self, row: Row<'a>, target: Target) -> Result<()> {
+        if let Some(line) = self.taken.insert(target, row).and_then(|first| first.place().line()) {
+            let message = format!("this row is for the same component as row {line}");
+            return Err(row.about(Field::Id, message, "keep one of them, or tell circuits apart in a column circuit").into());
+        }
+        self.matches.push((row, target));
+        Ok(())
+    }
+
+    /// One row with no circuit serves every parallel circuit that has no row of its own; several take them in order.
+    fn finish(mut self) -> Result<Vec<(Row<'a>, Target)>> {
+        let mut loose: Vec<_> = std::mem::take(&mut self.loose).into_iter().collect();
+        loose.sort_by_key(|&(first, _)| first);
+        for (_, (ends, rows)) in loose {
+            let mut free = self.between[&ends].clone();
+            free.retain(|&index| !self.taken.contains_key(&Target::Branch(index)));
+            if rows.len() > 1 && rows.len() < free.len() {
+                free.retain(|&index| self.network.branches()[index].in_service);
+                if rows.len() != free.len() {
+                    return Err(too_few(&rows));
+                }
+            }
+            for (at, &index) in free.iter().enumerate() {
+                self.take(rows[at.min(rows.len() - 1)], Target::Branch(index))?;
+            }
+            for &row in rows.iter().skip(free.len()) {
+                self.tally.miss(self.table, row, "every circuit between its buses has a row already", "delete it");
+            }
+        }
+        Ok(self.matches)
+    }
+}
+
+fn too_few(rows: &[Row<'_>]) -> Error {
+    let message = format!("{} name these buses, which another number of circuits join", counted(rows.len(), "row"));
+    rows[0].about(Field::From, message, "say which is which in a column circuit").into()
+}

@@ -1,0 +1,125 @@
+//! Failure data laid over a network: by component, by the ends of a branch, by class, or by bus.
+
+mod classes;
+mod components;
+mod plants;
+
+use std::path::Path;
+
+use super::{
+    layer::{self, BRANCH_DATA, Field, Remarks, Row, Sheet, Table, UNIT_DATA},
+    source,
+};
+use crate::{
+    error::{Diagnostic, Result},
+    input::{attributes::never_failing, limits},
+    model::{Network, Unit},
+    wording::{counted, listed},
+};
+
+/// The warnings that describe the network as a whole end so. Each table makes earlier ones stale.
+const SUMMARIES: [&str; 2] = ["no failure data", "as never failing"];
+
+/// Lays a table of failure data over a network. `-` is standard input.
+///
+/// A row names a component by `id`, a branch by `from`, `to` and `circuit`, the units at a `bus`,
+/// or a class by `kind` and `voltage_kv`. A class fills in only for components that have no data.
+/// Rows that match nothing, and components left with no data, join the network's warnings.
+/// After an error, some rows may have been applied.
+pub fn apply_data(network: &mut Network, path: impl AsRef<Path>) -> Result<()> {
+    let mut remarks = Remarks::default();
+    let sheets = source::open(path.as_ref(), &mut remarks)?;
+    let has_data = |sheet: &&Sheet| layer::fits(sheet, &BRANCH_DATA) || layer::fits(sheet, &UNIT_DATA);
+    let (mut used, mut unread): (Vec<&Sheet>, Vec<&Sheet>) = sheets.iter().partition(has_data);
+    if used.is_empty() {
+        // The first will say what it lacks.
+        used.push(unread.remove(0));
+    }
+    for sheet in used {
+        apply_sheet(network, sheet, &mut remarks)?;
+    }
+    if !unread.is_empty() {
+        remarks.notes.push(format!("sheets with no failure data: {}", listed(unread.iter().map(|sheet| &sheet.name), 8)));
+    }
+    limits::thin_warnings(&mut remarks.warnings);
+    network.warnings.retain(|warning| !SUMMARIES.iter().any(|ending| warning.message().ends_with(ending)));
+    network.warnings.extend(remarks.warnings);
+    network.warnings.extend(summaries(network));
+    network.notes.extend(remarks.notes);
+    network.files.extend(Some(path.as_ref()).filter(|&path| path != Path::new("-")).map(Path::to_path_buf));
+    Ok(())
+}
+
+fn apply_sheet(network: &mut Network, sheet: &Sheet, remarks: &mut Remarks) -> Result<()> {
+    let is_for_units = layer::has_field(sheet, &UNIT_DATA, Field::Bus) && !layer::has_field(sheet, &BRANCH_DATA, Field::From);
+    let tally = Table::read(sheet, if is_for_units { &UNIT_DATA } else { &BRANCH_DATA }, remarks, |table| {
+        table.require_rows("failure data")?;
+        let mut tally = Tally::default();
+        if is_for_units {
+            plants::apply(table, network, &mut tally)?;
+        } else {
+            let classes = components::apply(table, network, &mut tally)?;
+            classes::apply(table, &classes, network, &mut tally)?;
+        }
+        Ok(tally)
+    })?;
+    remarks.notes.push(format!("{}: {}", sheet.name, tally.summary()));
+    Ok(())
+}
+
+/// What one table did.
+#[derive(Default)]
+struct Tally {
+    branches: usize,
+    nodes: usize,
+    units: usize,
+    /// The components of a class that had data already.
+    kept: usize,
+    unmatched: usize,
+}
+
+impl Tally {
+    fn miss(&mut self, table: &Table<'_>, row: Row<'_>, reason: &str, help: &str) {
+        self.unmatched += 1;
+        table.warn(Diagnostic::new(format!("this row matches nothing: {reason}")).with_help(help).at(row.place()));
+    }
+
+    fn summary(&self) -> String {
+        let given = [(self.branches, "branch"), (self.nodes, "node"), (self.units, "unit")];
+        let given = listed(given.iter().filter(|(count, _)| *count > 0).map(|&(count, noun)| counted(count, noun)), 3);
+        let mut summary = format!("gave failure data to {}", if given.is_empty() { "nothing" } else { &given });
+        if self.kept > 0 {
+            summary += &format!("; {} of these classes kept data given earlier", counted(self.kept, "component"));
+        }
+        if self.unmatched > 0 {
+            summary += &format!("; {} matched nothing", counted(self.unmatched, "row"));
+        }
+        summary
+    }
+}
+
+/// Whether the row says how often anything fails. One that does not changes nothing.
+fn has_data(row: Row<'_>) -> bool {
+    Field::FORMS.into_iter().any(|field| row.text(field).is_some())
+}
+
+fn summaries(network: &Network) -> Vec<Diagnostic> {
+    let left = |count: usize, noun: &str, names: String, help: &str| {
+        let verb = if count == 1 { "is" } else { "are" };
+        let message = format!("{} ({names}) {verb} left with no failure data", counted(count, noun));
+        (count > 0).then(|| Diagnostic::new(message).with_help(help).at(network.place.clone()))
+    };
+    let branches = || network.branches().iter().filter(|branch| network.is_live(branch) && branch.failure.is_none());
+    let nodes = || network.nodes().iter().filter(|node| node.in_service);
+    let is_lacking = |unit: &&Unit| unit.failure.is_none();
+    let lacking_units = nodes().flat_map(|node| &node.units).filter(is_lacking).count();
+    let plants = nodes().filter(|node| node.units.iter().any(|unit| is_lacking(&unit))).map(|node| &node.name);
+    // With no data for any unit, the generator buses are sources with no limit, and the notes say so.
+    let has_plants = nodes().flat_map(|node| &node.units).any(|unit| unit.failure.is_some());
+    let warnings = [
+        left(branches().count(), "branch", listed(branches().map(|b| &b.id), 5), "add rows, or use --default-reliability"),
+        left(lacking_units, "unit", format!("at {}", listed(plants, 5)), "add rows, or use --unit-outage-rate").filter(|_| has_plants),
+        never_failing(nodes().flat_map(|node| &node.units)),
+    ];
+    warnings.into_iter().flatten().collect()
+}

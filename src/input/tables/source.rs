@@ -1,0 +1,103 @@
+//! The sheets of an input, and which of them is meant.
+
+use std::path::Path;
+
+use super::layer::{self, Remarks, Schema, Sheet, words};
+use crate::{
+    error::{Diagnostic, Result},
+    input::{
+        format::{Format, Input},
+        text,
+    },
+    wording::listed,
+};
+
+/// The part that a table plays in a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Buses,
+    /// Demands by bus, several of which add up.
+    Loads,
+    Branches,
+    Lines,
+    Transformers,
+    Units,
+}
+
+const NAMES: [(Role, &[&str]); 6] = [
+    (Role::Buses, &["buses", "bus", "busses", "nodes", "node", "substations", "loadpoints"]),
+    (Role::Loads, &["loads", "load", "demands", "demand"]),
+    (Role::Branches, &["branches", "branch", "edges", "sections", "breakers", "switches"]),
+    (Role::Lines, &["lines", "line", "cables", "cable"]),
+    (Role::Transformers, &["transformers", "transformer", "trafos", "trafo"]),
+    (Role::Units, &["units", "unit", "generators", "generator", "gens", "gen", "generation", "plants"]),
+];
+
+impl Role {
+    /// From the name of a file or a worksheet: `buses.csv`, `Line data`.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = words(stem(name));
+        let name = ["data", "table", "list"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
+        NAMES.iter().find(|(_, names)| names.contains(&name)).map(|&(role, _)| role)
+    }
+
+    pub fn holds_branches(self) -> bool {
+        matches!(self, Self::Branches | Self::Lines | Self::Transformers)
+    }
+}
+
+/// A table's name without a table's extension.
+pub(super) fn stem(name: &str) -> &str {
+    let is_table = |extension: &str| ["csv", "tsv", "txt", "xlsx", "xlsm"].contains(&extension.to_lowercase().as_str());
+    name.rsplit_once('.').filter(|(_, extension)| is_table(extension)).map_or(name, |(stem, _)| stem)
+}
+
+/// The one sheet of a text file, or those of a workbook. `-` is standard input.
+pub(super) fn open(path: &Path, remarks: &mut Remarks) -> Result<Vec<Sheet>> {
+    sheets(&Input::open(path, &mut remarks.warnings)?, path)
+}
+
+pub(super) fn sheets(input: &Input, path: &Path) -> Result<Vec<Sheet>> {
+    let refuse = |message: &str| {
+        let refusal = Diagnostic::new(message).with_help("name a CSV, TSV or xlsx file with a table in it");
+        Err(refusal.at(text::whole(&text::name_of(path))).into())
+    };
+    match input {
+        Input::Text(Format::Table, file) => Ok(vec![layer::read_delimited(file)?]),
+        Input::Text(..) => refuse("this is a network, not a table"),
+        Input::Folder => refuse("this is a folder, not a table"),
+        Input::Workbook { name, bytes } => match layer::read_workbook(name, bytes)? {
+            sheets if sheets.is_empty() => refuse("the workbook is empty"),
+            sheets => Ok(sheets),
+        },
+    }
+}
+
+/// The only sheet with the schema's columns, or the only such one named for `role`.
+/// Where none has them it is the first, which will then say what it lacks.
+pub(super) fn choose<'a>(sheets: &'a [Sheet], schema: &Schema, role: Option<Role>) -> Result<&'a Sheet> {
+    let mut fitting: Vec<&Sheet> = sheets.iter().filter(|sheet| layer::fits(sheet, schema)).collect();
+    let preferences: [&dyn Fn(&Sheet) -> bool; 2] =
+        [&|sheet| role.is_some() && Role::named(&sheet.name) == role, &|sheet| looks_like(sheet, schema)];
+    for is_preferred in preferences {
+        if fitting.len() > 1 && fitting.iter().any(|sheet| is_preferred(sheet)) {
+            fitting.retain(|sheet| is_preferred(sheet));
+        }
+    }
+    match fitting[..] {
+        [] => Ok(&sheets[0]),
+        [only] => Ok(only),
+        [first, ..] => Err(several(&fitting, schema).at(first.place()).into()),
+    }
+}
+
+/// Whether the sheet fits this schema better than any other.
+pub(super) fn looks_like(sheet: &Sheet, schema: &Schema) -> bool {
+    layer::likeliest_schema(sheet).is_some_and(|likeliest| std::ptr::eq(likeliest, schema))
+}
+
+fn several(sheets: &[&Sheet], schema: &Schema) -> Diagnostic {
+    let names = listed(sheets.iter().map(|sheet| &sheet.name), 6);
+    Diagnostic::new(format!("the sheets {names} could each be {}", schema.title))
+        .with_help("save the one that is meant as a file of its own")
+}
