@@ -13,6 +13,7 @@ use crate::{
         attributes::{Attribute, Value, Values},
         inline,
         limits::{Budget, UNITS},
+        tables::units_from_file,
     },
     model::{Megawatts, Network, Unit},
     wording::counted,
@@ -145,8 +146,4 @@ fn derated_states(states: &Value<'_>, unit: &Unit, owner: &str) -> Result<Vec<(M
         return Err(refusal("and its forced outage rate add up to more than 1").into());
     }
     Ok(derated)
-}
-
-fn units_from_file(_path: &Path, _node: &str, _network: &mut Network) -> Result<Vec<Unit>> {
-    unimplemented!()
 }

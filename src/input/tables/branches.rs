@@ -27,7 +27,12 @@ pub(super) fn ids(table: &Table<'_>) -> Result<FxHashSet<String>> {
     table.rows().filter_map(|row| identity(row).map(|(id, _)| id.map(str::to_owned)).transpose()).collect()
 }
 
-pub(super) fn read(table: &Table<'_>, context: &Context<'_>, network: &mut Network, buses: &mut Directory) -> Result<()> {
+pub(super) fn read(
+    table: &Table<'_>,
+    context: &Context<'_>,
+    network: &mut Network,
+    buses: &mut Directory,
+) -> Result<()> {
     limits::BRANCHES.check(network.branches().len() + table.rows().len())?;
     for row in table.rows() {
         let mut end = |field| buses.find(table, row, field, network);
@@ -45,7 +50,6 @@ pub(super) fn read(table: &Table<'_>, context: &Context<'_>, network: &mut Netwo
         row.values()?.apply_to_branch(branch, &owner, &mut table.warnings())?;
         branch.label = label.map(str::to_owned);
         branch.in_service = row.in_service(&owner)?;
-        branch.voltage_kv = row.voltage(&owner)?;
         direct(row, branch, &owner)?;
     }
     Ok(())
@@ -58,7 +62,9 @@ fn direct(row: Row<'_>, branch: &mut Branch, owner: Owner<'_>) -> Result<()> {
         match words(direction).as_str() {
             "both" | "none" | "twoway" | "bidirectional" => {}
             "forward" | "oneway" => branch.one_way = true,
-            "back" | "backward" | "reverse" => (branch.from, branch.to, branch.one_way) = (branch.to, branch.from, true),
+            "back" | "backward" | "reverse" => {
+                (branch.from, branch.to, branch.one_way) = (branch.to, branch.from, true)
+            }
             _ => {
                 let message = format!("the direction of {owner} is \"{direction}\", which is not known");
                 return Err(row.about(Field::Direction, message, "write both, forward or back").into());

@@ -34,7 +34,6 @@ pub(super) fn read(table: &Table<'_>, network: &mut Network) -> Result<()> {
         row.values()?.apply_to_node(node, &owner, &mut table.warnings())?;
         node.label = label.filter(|&label| label != name).map(str::to_owned).or(node.label.take());
         node.in_service &= row.in_service(&owner)?;
-        node.voltage_kv = row.voltage(&owner)?.or(node.voltage_kv);
         node.position = node.position.or(plane_position(table, row, &owner)?);
         take_type(table, row, node)?;
         node.units.extend(inline_units(row)?);

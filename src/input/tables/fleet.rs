@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::{
     content,
-    layer::{BRANCHES, Remarks, Table, UNITS},
+    layer::{BRANCHES, Field, Remarks, Sheet, Table, UNITS},
     source::{self, Role},
     units,
 };
 use crate::{
     error::{Diagnostic, Result},
     input::{attributes::never_failing, format::Input, inline, limits, network_from, text},
-    model::Fleet,
+    model::{Fleet, Network, Unit},
 };
 
 /// Reads units from the inline form `6x125@0.092,4x43@0.074`, or from the path of a unit table or
@@ -29,45 +29,56 @@ pub fn read_fleet(units: &str) -> Result<Fleet> {
     from_table(&input, path, remarks)
 }
 
-/// The units of a table that a node names. It is never read as a network, so no file can include itself.
-pub(in crate::input) fn units_from_file(path: &Path) -> Result<Fleet> {
+/// The units of a table that a node names: all of them, or if it has a column `bus`, those at the node.
+/// It is never read as a network, so no file can include itself.
+pub(in crate::input) fn units_from_file(path: &Path, node: &str, network: &mut Network) -> Result<Vec<Unit>> {
     let mut remarks = Remarks::default();
-    read_table(&Input::open(path, &mut remarks.warnings)?, path, remarks)
+    let units = read_table(&source::open(path, &mut remarks)?, Some(node), &mut remarks)?;
+    if !network.files.iter().any(|file| file == path) {
+        network.files.push(path.to_owned());
+        network.notes.extend(remarks.notes);
+        network.warnings.extend(remarks.warnings);
+    }
+    Ok(units)
 }
 
 /// `None` if the argument is a path.
 pub(super) fn inline(argument: &Path) -> Option<Result<Fleet>> {
     let text = argument.to_str().filter(|text| inline::is_inline(text) && !argument.exists())?;
-    Some(inline::parse_units(text).map(|units| with_warning(Fleet::new(text.trim(), units))))
+    Some(inline::parse_units(text).map(|units| fleet(text.trim(), units, Remarks::default())))
 }
 
-pub(super) fn from_table(input: &Input, path: &Path, remarks: Remarks) -> Result<Fleet> {
-    read_table(input, path, remarks).map(with_warning)
+pub(super) fn from_table(input: &Input, path: &Path, mut remarks: Remarks) -> Result<Fleet> {
+    let units = read_table(&source::sheets(input, path)?, None, &mut remarks)?;
+    let name = text::name_of(path);
+    let mut fleet = fleet(&Path::new(&name).file_stem().unwrap_or_default().to_string_lossy(), units, remarks);
+    fleet.files.extend(source::file(path));
+    Ok(fleet)
 }
 
-fn with_warning(mut fleet: Fleet) -> Fleet {
-    fleet.warnings.extend(never_failing(&fleet.units));
-    fleet
+fn fleet(name: &str, units: Vec<Unit>, Remarks { mut warnings, notes }: Remarks) -> Fleet {
+    limits::thin_warnings(&mut warnings);
+    warnings.extend(never_failing(&units));
+    Fleet { warnings, notes, ..Fleet::new(name, units) }
 }
 
-fn read_table(input: &Input, path: &Path, mut remarks: Remarks) -> Result<Fleet> {
-    let sheets = source::sheets(input, path)?;
-    let sheet = source::choose(&sheets, &UNITS, Some(Role::Units))?;
-    let units = Table::read(sheet, &UNITS, &mut remarks, |table| {
+fn read_table(sheets: &[Sheet], node: Option<&str>, remarks: &mut Remarks) -> Result<Vec<Unit>> {
+    Table::read(source::choose(sheets, &UNITS, Some(Role::Units))?, &UNITS, remarks, |table| {
         table.require_rows("units")?;
-        let units: Vec<_> = units::read(table)?.into_iter().map(|(_, unit)| unit).collect();
+        let node = node.filter(|_| table.has(Field::Bus));
+        let mut units = Vec::new();
+        for (row, unit) in units::read(table)? {
+            if node.is_none() || row.name(Field::Bus)? == node {
+                units.push(unit);
+            }
+        }
         if units.is_empty() {
-            let refusal = Diagnostic::new("the fleet is empty: no row has a unit in service with a capacity above 0");
-            return Err(refusal.with_help("check the capacities, counts and statuses").at(table.header_place()).into());
+            let at = node.map_or_else(String::new, |node| format!(" at bus {node}"));
+            return Err(Diagnostic::new(format!("the fleet is empty: no row has a unit in service{at} above 0 MW"))
+                .with_help("check the capacities, counts and statuses")
+                .at(table.header_place())
+                .into());
         }
         Ok(units)
-    })?;
-    limits::thin_warnings(&mut remarks.warnings);
-    let name = text::name_of(path);
-    Ok(Fleet {
-        warnings: remarks.warnings,
-        notes: remarks.notes,
-        files: Some(path).filter(|&path| path != Path::new("-")).map(Path::to_path_buf).into_iter().collect(),
-        ..Fleet::new(Path::new(&name).file_stem().unwrap_or_default().to_string_lossy(), units)
     })
 }

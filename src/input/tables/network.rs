@@ -100,7 +100,8 @@ pub(in crate::input) fn network_from_folder(folder: &Path) -> Result<Network> {
 fn table_files(folder: &Path) -> Result<Vec<(String, PathBuf)>> {
     let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let entries = entries.map_err(|error| Error::io("read", folder, error))?;
-    let mut files: Vec<_> = entries.iter().map(|file| (file.file_name().to_string_lossy().into_owned(), file.path())).collect();
+    let mut files: Vec<_> =
+        entries.iter().map(|file| (file.file_name().to_string_lossy().into_owned(), file.path())).collect();
     // Spreadsheets and file managers leave `~$buses.xlsx` and `._buses.csv` beside a file.
     files.retain(|(name, path)| source::stem(name) != name && !name.starts_with(['.', '~']) && path.is_file());
     files.sort();
@@ -184,7 +185,8 @@ fn clashing_ids(tables: &[(Role, &Sheet)]) -> Result<FxHashSet<String>> {
 
 fn read_units(table: &Table<'_>, network: &mut Network, directory: &mut Directory) -> Result<()> {
     if !table.has(Field::Bus) {
-        let refusal = Diagnostic::new("the unit table has no column for bus, so its units have no place in the network");
+        let refusal =
+            Diagnostic::new("the unit table has no column for bus, so its units have no place in the network");
         return Err(refusal.with_help("add the bus at which each unit feeds in").at(table.header_place()).into());
     }
     for (row, unit) in units::read(table)? {

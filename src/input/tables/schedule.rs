@@ -56,7 +56,9 @@ impl Clock<'_> {
     fn moment(&mut self, row: Row<'_>, date: Field, time: Field) -> Result<Moment> {
         let field = if self.table.has(date) { date } else { time };
         let mut moment = row.require(field, row.moment(field, None)?)?;
-        if field == date && let Some(since_midnight) = row.time_of_day(time)? {
+        if field == date
+            && let Some(since_midnight) = row.time_of_day(time)?
+        {
             moment.at = moment.at.start_of_day().saturating_add(since_midnight);
             moment.has_time = true;
         }

@@ -1,6 +1,6 @@
 //! The sheets of an input, and which of them is meant.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::layer::{self, Remarks, Schema, Sheet, words};
 use crate::{
@@ -50,6 +50,11 @@ impl Role {
 pub(super) fn stem(name: &str) -> &str {
     let is_table = |extension: &str| ["csv", "tsv", "txt", "xlsx", "xlsm"].contains(&extension.to_lowercase().as_str());
     name.rsplit_once('.').filter(|(_, extension)| is_table(extension)).map_or(name, |(stem, _)| stem)
+}
+
+/// The file that a path names, which standard input is not.
+pub(super) fn file(path: &Path) -> Option<PathBuf> {
+    (path != Path::new("-")).then(|| path.to_owned())
 }
 
 /// The one sheet of a text file, or those of a workbook. `-` is standard input.

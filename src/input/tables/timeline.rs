@@ -32,7 +32,8 @@ impl Timeline {
         // A `time` of 1, 2, 3 could count anything.
         let is_hourly = |field| field == Field::Hour || holds(field, is_clock) || table.header(field).contains('h');
         let hour = [Field::Hour, Field::Time].into_iter().find(|&f| table.has(f) && Some(f) != date && is_hourly(f));
-        let each = |seconds: &dyn Fn(Row<'_>) -> Result<i64>| rows.iter().map(|&row| seconds(row)).collect::<Result<_>>();
+        let each =
+            |seconds: &dyn Fn(Row<'_>) -> Result<i64>| rows.iter().map(|&row| seconds(row)).collect::<Result<_>>();
         Ok(Some(match (date, hour) {
             (Some(date), _) => Self::dated(table, rows, date, hour)?,
             (None, Some(hour)) => Self::counted(Period::Hour, each(&|row| hour_in_seconds(row, hour))?),
@@ -93,7 +94,8 @@ impl Timeline {
         let mut last_repeat = i64::MIN / 2;
         for pair in order.windows(2) {
             let (time, gap) = (self.seconds[pair[1]], self.seconds[pair[1]] - self.seconds[pair[0]]);
-            let about = |message: String, help: &str| Diagnostic::new(message).with_help(help).at(rows[pair[1]].place());
+            let about =
+                |message: String, help: &str| Diagnostic::new(message).with_help(help).at(rows[pair[1]].place());
             // A spreadsheet's times drift by seconds.
             match (gap + 30) / 60 * 60 {
                 0 if self.is_clock && time - last_repeat > 300 * DAY => {
@@ -103,11 +105,19 @@ impl Timeline {
                 }
                 0 => return Err(about(format!("this {noun} is given twice"), ONE_ROW).into()),
                 gap if gap < step => {
-                    return Err(about(format!("this row is {} after the last", counted(gap as usize / 60, "minute")), ONE_ROW).into());
+                    return Err(about(
+                        format!("this row is {} after the last", counted(gap as usize / 60, "minute")),
+                        ONE_ROW,
+                    )
+                    .into());
                 }
                 gap if gap > step => {
-                    let message = format!("the series leaves out {} before this row", counted(((gap - 1) / step) as usize, noun));
-                    table.warn(about(message, "only the rows given are counted; to have a row stand for more, give it a weight"));
+                    let message =
+                        format!("the series leaves out {} before this row", counted(((gap - 1) / step) as usize, noun));
+                    table.warn(about(
+                        message,
+                        "only the rows given are counted; to have a row stand for more, give it a weight",
+                    ));
                 }
                 _ => {}
             }
@@ -120,7 +130,9 @@ impl Timeline {
 fn index(row: Row<'_>, field: Field) -> Result<i64> {
     match row.require(field, row.read(field, &"this row", Value::count)?)? {
         number @ ..10_000_000 => Ok(number as i64),
-        number => Err(row.about(field, format!("{number} is too large to count hours or days"), "for dates, write 2027-03-14").into()),
+        number => Err(row
+            .about(field, format!("{number} is too large to count hours or days"), "for dates, write 2027-03-14")
+            .into()),
     }
 }
 

@@ -76,8 +76,10 @@ pub(super) fn describe(table: &Table<'_>, row: Row<'_>, unit: &mut Unit, owner: 
     numbers.dedup();
     for number in numbers {
         let (left, chance) = (Field::DeratedCapacity(number), Field::DeratedProbability(number));
-        let (available, probability) =
-            (row.read(left, owner, Value::megawatts)?, row.read(chance, owner, Value::probability)?.map(Availability::p));
+        let (available, probability) = (
+            row.read(left, owner, Value::megawatts)?,
+            row.read(chance, owner, Value::probability)?.map(Availability::p),
+        );
         if probability == Some(0.0) || probability.is_none() && available.is_none_or(|mw| mw == Megawatts::ZERO) {
             continue;
         }
@@ -114,7 +116,9 @@ fn take_states(rows: &[Row<'_>], unit: &mut Unit, owner: Owner<'_>) -> Result<()
     unit.capacity = states.iter().map(|&(available, _)| available).max().unwrap_or_default();
     let out = states.iter().filter(|&&(available, _)| available == Megawatts::ZERO).fold(0.0, |q, state| q + state.1);
     unit.failure = Some(Availability::from_unavailability(out.min(1.0))?.into());
-    states.retain(|&(available, probability)| probability > 0.0 && available > Megawatts::ZERO && available < unit.capacity);
+    states.retain(|&(available, probability)| {
+        probability > 0.0 && available > Megawatts::ZERO && available < unit.capacity
+    });
     unit.derated = states;
     Ok(())
 }

@@ -6,7 +6,8 @@ use crate::error::{Diagnostic, Result};
 /// The rows of data, without comments, rules, repeated headers and totals.
 pub(super) fn data_rows(sheet: &Sheet, columns: &Columns<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<usize>> {
     let header = columns.header_row;
-    let mut rows: Vec<usize> = (columns.first_row..sheet.rows()).filter(|&row| !is_decoration(sheet, row, header)).collect();
+    let mut rows: Vec<usize> =
+        (columns.first_row..sheet.rows()).filter(|&row| !is_decoration(sheet, row, header)).collect();
     while let Some(row) = rows.pop_if(|row| is_totals(sheet, *row)) {
         let warning = Diagnostic::new("this row is taken for the table's totals, and left out");
         warnings.push(warning.with_help("if it is data, write 'Total with an apostrophe").at(sheet.row_place(row)));
@@ -76,7 +77,8 @@ fn merged_cells(sheet: &Sheet, columns: &Columns<'_>) -> Option<Diagnostic> {
     let header_number = sheet.row_number(columns.header_row);
     sheet.merged.iter().filter(|&&(row, _)| row > header_number).find_map(|&(row, index)| {
         let header = columns.used.iter().find(|column| column.index == index)?.header;
-        let message = format!("the column {header} has merged cells from row {row}, and only the first holds the value");
+        let message =
+            format!("the column {header} has merged cells from row {row}, and only the first holds the value");
         Some(Diagnostic::new(message).with_help("unmerge them, and fill in each row").at(sheet.place()))
     })
 }

@@ -54,7 +54,8 @@ pub fn fits(sheet: &Sheet, schema: &Schema) -> bool {
 
 /// Whether the sheet, read by this schema, has a column for the field.
 pub fn has_field(sheet: &Sheet, schema: &Schema, field: Field) -> bool {
-    best_row(sheet, schema).is_some_and(|claim| known_columns(sheet, claim.row.0, schema).iter().any(|c| c.field == field))
+    best_row(sheet, schema)
+        .is_some_and(|claim| known_columns(sheet, claim.row.0, schema).iter().any(|c| c.field == field))
 }
 
 /// The kind of table that the sheet fits best, if it fits any.

@@ -35,7 +35,11 @@ impl DateOrder {
     pub(super) fn stated(header: &str) -> Option<Self> {
         let hint = words(header.split_once(['(', '['])?.1).replace("per", "");
         let begins = |patterns: [&str; 2]| patterns.iter().any(|pattern| hint.starts_with(pattern));
-        if begins(["ddmmy", "dmy"]) { Some(Self::DayFirst) } else { begins(["mmddy", "mdy"]).then_some(Self::MonthFirst) }
+        if begins(["ddmmy", "dmy"]) {
+            Some(Self::DayFirst)
+        } else {
+            begins(["mmddy", "mdy"]).then_some(Self::MonthFirst)
+        }
     }
 }
 

@@ -1,11 +1,6 @@
 //! What a header means: its field, and the unit that it states.
 
-use super::{
-    Field, Measure, Schema,
-    measure::Scale,
-    number::ascii,
-    vocabulary::SCHEMAS,
-};
+use super::{Field, Measure, Schema, measure::Scale, number::ascii, vocabulary::SCHEMAS};
 
 /// No header is longer, and a longer cell is not worth the search.
 const LONGEST_HEADER: usize = 120;
@@ -125,7 +120,10 @@ pub(super) fn near_miss(header: &str, schema: &Schema) -> Option<Field> {
 
 #[cfg(test)]
 mod tests {
-    use super::{super::vocabulary::{BRANCHES, BUSES, UNITS}, *};
+    use super::{
+        super::vocabulary::{BRANCHES, BUSES, UNITS},
+        *,
+    };
 
     #[test]
     fn a_unit_in_a_header_scales_its_column() {

@@ -208,15 +208,11 @@ impl<'a> Row<'a> {
     pub fn in_service(&self, owner: Owner<'_>) -> Result<bool> {
         let is_out = self.read(Field::OutOfService, owner, |value, subject| {
             // These words name the state itself, whichever way round the column asks.
-            let is_state = ["open", "closed", "in", "out"].iter().any(|word| value.text().to_lowercase().starts_with(word));
+            let is_state =
+                ["open", "closed", "in", "out"].iter().any(|word| value.text().to_lowercase().starts_with(word));
             value.boolean(subject).map(|flag| flag != is_state)
         })?;
         Ok(self.read(Field::InService, owner, Value::boolean)?.unwrap_or(true) && is_out != Some(true))
-    }
-
-    /// In kV.
-    pub fn voltage(&self, owner: Owner<'_>) -> Result<Option<f64>> {
-        Ok(self.read(Field::Voltage, owner, Value::amount)?.filter(|&kv| kv > 0.0))
     }
 
     /// A date, perhaps with a time. The order of day and month that its header states beats `order`.

@@ -72,10 +72,7 @@ impl Sheet {
         if text.is_empty() {
             return Ok(());
         }
-        let sizes = [
-            (column, MOST_COLUMNS, "columns"),
-            (self.cells.len(), MOST_CELLS, "cells"),
-        ];
+        let sizes = [(column, MOST_COLUMNS, "columns"), (self.cells.len(), MOST_CELLS, "cells")];
         if let Some((_, most, things)) = sizes.into_iter().find(|(size, most, _)| size >= most) {
             let refusal = Diagnostic::new(format!("the table has more than {} {things}", grouped(most)));
             return Err(Error::TooLarge(refusal.with_help("keep only the columns that are needed").at(self.place())));

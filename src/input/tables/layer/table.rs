@@ -173,7 +173,8 @@ impl<'a> Table<'a> {
     fn near_miss(&self, column: usize) -> Option<Diagnostic> {
         let header = self.sheet.cell(self.columns.header_row, column)?.text;
         let field = header::near_miss(header, self.schema).filter(|&field| !self.has(field))?;
-        let unit = if field.measure().has_units() { format!(", in {}", field.measure().units()) } else { String::new() };
+        let unit =
+            if field.measure().has_units() { format!(", in {}", field.measure().units()) } else { String::new() };
         Some(
             Diagnostic::new(format!("the column \"{header}\" is not known, and is ignored"))
                 .with_help(format!("to have it read as {field}{unit}, give it that name"))

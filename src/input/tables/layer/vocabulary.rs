@@ -69,8 +69,14 @@ pub enum Field {
 
 impl Field {
     /// Each says how likely or how frequent failure is.
-    pub const FORMS: [Self; 6] =
-        [Self::Reliability, Self::Unavailability, Self::FailureRate, Self::FailureRatePerKm, Self::Mttf, Self::ForcedOutageHours];
+    pub const FORMS: [Self; 6] = [
+        Self::Reliability,
+        Self::Unavailability,
+        Self::FailureRate,
+        Self::FailureRatePerKm,
+        Self::Mttf,
+        Self::ForcedOutageHours,
+    ];
 
     /// The number of the derated state that it describes.
     pub fn derating(self) -> Option<u8> {
@@ -89,7 +95,9 @@ impl Field {
             Self::Reliability | Self::Unavailability => Measure::Probability,
             Self::DeratedProbability(_) | Self::StateProbability => Measure::Probability,
             Self::Capacity | Self::Demand | Self::DeratedCapacity(_) | Self::Load => Measure::Power,
-            Self::RepairTime | Self::Mttf | Self::Mttr | Self::ServiceHours | Self::ForcedOutageHours => Measure::Duration,
+            Self::RepairTime | Self::Mttf | Self::Mttr | Self::ServiceHours | Self::ForcedOutageHours => {
+                Measure::Duration
+            }
             Self::FailureRate | Self::RepairRate => Measure::Rate,
             Self::FailureRatePerKm => Measure::RatePerLength,
             Self::Length => Measure::Length,
@@ -108,6 +116,7 @@ impl Field {
             Self::Circuit => Attribute::Circuit,
             Self::Capacity => Attribute::Capacity,
             Self::Length => Attribute::Length,
+            Self::Voltage => Attribute::Voltage,
             Self::Reliability => Attribute::Reliability,
             Self::Unavailability => Attribute::Unavailability,
             Self::FailureRate => Attribute::FailureRate,
@@ -230,7 +239,10 @@ const LOAD: Spellings = &[
     (Field::Day, "day | dayofyear"),
     (Field::Date, "| timestamp datetime date snapshot"),
     (Field::Time, "time"),
-    (Field::Weight, "weight days hours | weightdays weighthours numberofdays noofdays durationdays durationhours count"),
+    (
+        Field::Weight,
+        "weight days hours | weightdays weighthours numberofdays noofdays durationdays durationhours count",
+    ),
 ];
 const OUTAGE: Spellings = &[
     (Field::Id, "| component componentid branch branchid id line lineid element equipment asset unit name"),

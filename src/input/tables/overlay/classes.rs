@@ -6,7 +6,7 @@ use super::Tally;
 use crate::{
     error::Result,
     input::{
-        attributes::{Attribute, Values, branch_kind},
+        attributes::{Attribute, Value, Values, branch_kind},
         tables::layer::{Field, Row, Table, words},
     },
     model::{Branch, BranchKind, FailureData, Network},
@@ -60,7 +60,12 @@ struct Classes<'a> {
 }
 
 /// Gives each component with no data that of the narrowest class that it is in. O(rows + network).
-pub(super) fn apply<'a>(table: &'a Table<'a>, rows: &[Row<'a>], network: &mut Network, tally: &mut Tally) -> Result<()> {
+pub(super) fn apply<'a>(
+    table: &'a Table<'a>,
+    rows: &[Row<'a>],
+    network: &mut Network,
+    tally: &mut Tally,
+) -> Result<()> {
     if rows.is_empty() {
         return Ok(());
     }
@@ -96,7 +101,7 @@ impl<'a> Classes<'a> {
     fn read(table: &'a Table<'a>, rows: &[Row<'a>]) -> Result<Self> {
         let mut classes = Self { table, by_key: FxHashMap::default(), list: Vec::new(), kept: 0 };
         for &row in rows {
-            let (kind, voltage) = (row.name(Field::Kind)?, row.voltage(&"this class")?);
+            let (kind, voltage) = (row.name(Field::Kind)?, row.read(Field::Voltage, &"this class", Value::amount)?);
             if kind.is_none() && voltage.is_none() {
                 let help = "give it an id, from and to, or a kind: line, transformer or branch";
                 return Err(row.about(Field::Kind, "this row does not say what its data is for", help).into());
@@ -104,7 +109,9 @@ impl<'a> Classes<'a> {
             if let Some(first) = classes.by_key.insert((Kind::named(kind), volts(voltage)), classes.list.len()) {
                 let line = classes.list[first].row.place().line().unwrap_or_default();
                 let help = "lines and cables are one class; give the exceptions rows with their id, or from and to";
-                return Err(row.about(Field::Kind, format!("this row is for the same class as row {line}"), help).into());
+                return Err(row
+                    .about(Field::Kind, format!("this row is for the same class as row {line}"), help)
+                    .into());
             }
             let values = row.values()?;
             // Checked here, so that a bad row is refused even if nothing is in its class.

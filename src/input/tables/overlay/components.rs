@@ -155,13 +155,19 @@ impl<'a, 'n> Matcher<'a, 'n> {
         let circuit = |index: &usize| self.network.branches()[*index].circuit.as_deref();
         let numbered = wanted.parse::<usize>().ok().and_then(|number| parallel.get(number.checked_sub(1)?));
         let is_wanted = |index: &&usize| circuit(index).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-        numbered.filter(is_wanted).or_else(|| parallel.iter().find(is_wanted)).or(numbered.filter(|index| circuit(index).is_none())).copied()
+        numbered
+            .filter(is_wanted)
+            .or_else(|| parallel.iter().find(is_wanted))
+            .or(numbered.filter(|index| circuit(index).is_none()))
+            .copied()
     }
 
     fn take(&mut self, row: Row<'a>, target: Target) -> Result<()> {
         if let Some(line) = self.taken.insert(target, row).and_then(|first| first.place().line()) {
             let message = format!("this row is for the same component as row {line}");
-            return Err(row.about(Field::Id, message, "keep one of them, or tell circuits apart in a column circuit").into());
+            return Err(row
+                .about(Field::Id, message, "keep one of them, or tell circuits apart in a column circuit")
+                .into());
         }
         self.matches.push((row, target));
         Ok(())

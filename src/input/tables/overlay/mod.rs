@@ -39,19 +39,22 @@ pub fn apply_data(network: &mut Network, path: impl AsRef<Path>) -> Result<()> {
         apply_sheet(network, sheet, &mut remarks)?;
     }
     if !unread.is_empty() {
-        remarks.notes.push(format!("sheets with no failure data: {}", listed(unread.iter().map(|sheet| &sheet.name), 8)));
+        remarks
+            .notes
+            .push(format!("sheets with no failure data: {}", listed(unread.iter().map(|sheet| &sheet.name), 8)));
     }
     limits::thin_warnings(&mut remarks.warnings);
     network.warnings.retain(|warning| !SUMMARIES.iter().any(|ending| warning.message().ends_with(ending)));
     network.warnings.extend(remarks.warnings);
     network.warnings.extend(summaries(network));
     network.notes.extend(remarks.notes);
-    network.files.extend(Some(path.as_ref()).filter(|&path| path != Path::new("-")).map(Path::to_path_buf));
+    network.files.extend(source::file(path.as_ref()));
     Ok(())
 }
 
 fn apply_sheet(network: &mut Network, sheet: &Sheet, remarks: &mut Remarks) -> Result<()> {
-    let is_for_units = layer::has_field(sheet, &UNIT_DATA, Field::Bus) && !layer::has_field(sheet, &BRANCH_DATA, Field::From);
+    let is_for_units =
+        layer::has_field(sheet, &UNIT_DATA, Field::Bus) && !layer::has_field(sheet, &BRANCH_DATA, Field::From);
     let tally = Table::read(sheet, if is_for_units { &UNIT_DATA } else { &BRANCH_DATA }, remarks, |table| {
         table.require_rows("failure data")?;
         let mut tally = Tally::default();
@@ -117,8 +120,14 @@ fn summaries(network: &Network) -> Vec<Diagnostic> {
     // With no data for any unit, the generator buses are sources with no limit, and the notes say so.
     let has_plants = nodes().flat_map(|node| &node.units).any(|unit| unit.failure.is_some());
     let warnings = [
-        left(branches().count(), "branch", listed(branches().map(|b| &b.id), 5), "add rows, or use --default-reliability"),
-        left(lacking_units, "unit", format!("at {}", listed(plants, 5)), "add rows, or use --unit-outage-rate").filter(|_| has_plants),
+        left(
+            branches().count(),
+            "branch",
+            listed(branches().map(|b| &b.id), 5),
+            "add rows, or use --default-reliability",
+        ),
+        left(lacking_units, "unit", format!("at {}", listed(plants, 5)), "add rows, or use --unit-outage-rate")
+            .filter(|_| has_plants),
         never_failing(nodes().flat_map(|node| &node.units)),
     ];
     warnings.into_iter().flatten().collect()

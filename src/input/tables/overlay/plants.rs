@@ -96,8 +96,11 @@ fn describe(table: &Table<'_>, rows: &[Row<'_>], node: &mut Node, tally: &mut Ta
             tally.miss(table, row, &format!("bus {} has no unit for it", node.name), help);
         }
     } else if loose.len() > 1 && loose.len() != free.len() {
-        let message = format!("bus {} has {} for {}", node.name, counted(loose.len(), "row"), counted(free.len(), "unit"));
-        return Err(loose[0].about(Field::Bus, message, "give one row for all, one for each, or their capacity_mw").into());
+        let message =
+            format!("bus {} has {} for {}", node.name, counted(loose.len(), "row"), counted(free.len(), "unit"));
+        return Err(loose[0]
+            .about(Field::Bus, message, "give one row for all, one for each, or their capacity_mw")
+            .into());
     } else {
         free.into_iter().zip(loose.iter().cycle()).for_each(|(slot, &row)| *slot = Some(row));
     }
