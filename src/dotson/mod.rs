@@ -1,11 +1,31 @@
-//! Dotson's disjoint events.
+//! Dotson's decomposition into disjoint success and failure events.
+//!
+//! An open event fixes some components. If the rest hold no path, it is a failure. Otherwise the
+//! event in which one path works is a success, and what remains is split by the first of that
+//! path's components to fail. The events found so far always bound the reliability.
+//!
+//! ```
+//! use gridrel::{Availability, Network, Study, dotson};
+//!
+//! let p = Availability::from_reliability(0.9)?;
+//! let mut network = Network::new();
+//! network.node("plant").source();
+//! network.branch("1", "plant", "town", p)?;
+//! network.branch("2", "plant", "town", p)?;
+//!
+//! let events = dotson::events(&Study::new(network)?, &dotson::Options::default())?;
+//! assert_eq!(events.expression().to_string(), "p1 + q1*p2");
+//! assert_eq!(events.polynomial().to_string(), "2*p - p^2");
+//! # Ok::<(), gridrel::Error>(())
+//! ```
 
-use crate::{
-    error::Result,
-    model::Study,
-    solution::{Settings, Solution},
-};
+mod decomposition;
+mod likeliest_first;
+mod solve;
+mod symbolic;
+#[cfg(test)]
+mod tests;
 
-pub(crate) fn solve(_study: &Study, _settings: &Settings) -> Result<Solution> {
-    unimplemented!()
-}
+pub use decomposition::{Decomposition, Event, Options, Outcome, events};
+pub(crate) use solve::solve;
+pub(crate) use symbolic::Notation;

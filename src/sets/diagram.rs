@@ -101,10 +101,6 @@ impl Diagram {
         self.leaving.starts.len() - 1
     }
 
-    pub fn component_count(&self) -> usize {
-        self.capacities.len()
-    }
-
     /// By id. The two arcs of a two-way branch are next to each other.
     pub fn arcs(&self) -> &[Arc] {
         &self.arcs

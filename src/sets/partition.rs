@@ -8,9 +8,10 @@ pub(crate) const WHOLE: usize = 0;
 /// Splitting a part on the items a, b, c makes three parts: in the first a is the exception, in
 /// the second a holds and b is the exception, and so on. What is left, where all hold, is no part.
 /// A part is numbered after the one that it came from, and takes 12 bytes however deep it is.
+#[derive(Clone, Debug)]
 pub(crate) struct Partition(Vec<Part>);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Part {
     exception: u32,
     /// The first part of the same split.

@@ -1,11 +1,48 @@
 //! `gridrel events`
 
-use crate::{cli::session::Session, error::Result};
+use crate::{
+    cli::{
+        options::{ChartOptions, Format, LimitOptions, StudyOptions, value},
+        session::Session,
+    },
+    dotson::{self, Notation},
+    error::Result,
+    output::views::events::EventsView,
+};
 
-/// Dotson's disjoint events, their bounds and the symbolic reliability function
+/// Dotson's disjoint events of one load point, its bounds and its reliability function
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel events networks/ikrpn.dot --target Rezgare --max-events 28")]
+pub struct Args {
+    /// Stop after this many events [default: 100000, or none with --time-limit]
+    #[arg(long, value_name = "N", value_parser = value::count::<usize>)]
+    max_events: Option<usize>,
+    /// Stop once the bounds are this close
+    #[arg(long, value_name = "X", value_parser = value::fraction)]
+    tolerance: Option<f64>,
+    #[command(flatten)]
+    study: StudyOptions,
+    #[command(flatten)]
+    output: ChartOptions,
+    /// Print the reliability function as LaTeX; JSON always has both forms
+    #[arg(long, help_heading = "Output")]
+    latex: bool,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let study = args.study.load(session)?;
+    let options = dotson::Options {
+        max_events: args.max_events,
+        tolerance: args.tolerance,
+        control: args.limits.control(session),
+    };
+    let events = dotson::events(&study, &options)?;
+    let notation = if args.latex { Notation::Latex } else { Notation::Text };
+    let view = EventsView { study: &study, events: &events, notation, top: args.output.result.top };
+    if args.output.result.format() != Format::Table {
+        view.shortfall().iter().for_each(|note| session.note(note));
+    }
+    args.output.emit(&view, session)
 }

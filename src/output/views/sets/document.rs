@@ -1,20 +1,24 @@
 //! A list of paths or cuts as JSON, one set to a line.
 
-use std::io::{self, Write};
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
 
 use num_bigint::BigUint;
+use num_traits::ToPrimitive;
 use serde::{Serialize, Serializer};
 
 use super::{list::Listing, wording::target};
 use crate::{control::Stop, output::json};
 
-/// A count: a number up to 2⁵³, and past that a decimal string, which no reader rounds.
-pub(super) struct Whole<'a>(pub &'a BigUint);
+/// A big integer: a number up to 2⁵³ in size, and past that a decimal string, which no reader rounds.
+pub(crate) struct Whole<'a, T>(pub &'a T);
 
-impl Serialize for Whole<'_> {
+impl<T: ToPrimitive + Display> Serialize for Whole<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match u64::try_from(self.0) {
-            Ok(count) if count <= 1 << 53 => serializer.serialize_u64(count),
+        match self.0.to_i64() {
+            Some(number) if number.unsigned_abs() <= 1 << 53 => serializer.serialize_i64(number),
             _ => serializer.collect_str(self.0),
         }
     }
@@ -26,7 +30,7 @@ struct Head<'a, T> {
     /// The sets listed.
     count: usize,
     /// The sets within `max_order`, listed or not, where that is known.
-    total: Option<Whole<'a>>,
+    total: Option<Whole<'a, BigUint>>,
     complete: bool,
     stopped: Option<Stop>,
     max_order: Option<usize>,

@@ -7,10 +7,12 @@ mod wording;
 
 use std::io::{self, Write};
 
+use num_bigint::BigUint;
 use serde::Serialize;
 
 pub(crate) use self::{
     cuts::{CutsView, likeliest},
+    document::Whole,
     list::Listing,
     wording::{Kind, stopped, target, unit_notes},
 };
@@ -68,7 +70,7 @@ impl View for CountView<'_> {
         #[derive(Serialize)]
         struct Document<'a> {
             target: &'a str,
-            count: document::Whole<'a>,
+            count: Whole<'a, BigUint>,
             complete: bool,
             stopped: Option<Stop>,
             max_order: Option<usize>,
@@ -76,7 +78,7 @@ impl View for CountView<'_> {
         }
         let &Count { ref sets, max_order, stopped } = self.count;
         let (target, notes) = (target(self.study).0, self.kind.notes(self.study));
-        let count = document::Whole(sets);
+        let count = Whole(sets);
         json::write(out, &Document { target, count, complete: stopped.is_none(), stopped, max_order, notes })
     }
 
