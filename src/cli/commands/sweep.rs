@@ -1,11 +1,60 @@
 //! `gridrel sweep`
 
-use crate::{cli::session::Session, error::Result};
+use crate::{
+    analysis::{Measure, SweepOptions, parse_values, sweep},
+    cli::{
+        options::{ChartOptions, Format, SolverOptions, StudyOptions},
+        session::Session,
+    },
+    error::Result,
+    model::Availability,
+    output::views::sweep::SweepView,
+};
 
-/// Reliability and importance as the branches' reliability varies
+/// Reliability and importance as every branch, or one component, runs through a range
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel sweep networks/ikrpn.dot --target Rezgare --values 0.99,0.9,0.7")]
+pub struct Args {
+    /// The reliabilities to try: a list, which may hold ranges FROM:TO:STEP
+    #[arg(long, value_name = "P,P", default_value = "0.999,0.99,0.95:0.7:0.05", allow_hyphen_values = true)]
+    values: Vec<String>,
+    /// Vary only this component [default: every branch but those of --set and --outage]
+    #[arg(long, value_name = "ID")]
+    component: Option<String>,
+    #[command(flatten)]
+    study: StudyOptions,
+    #[command(flatten)]
+    output: ChartOptions,
+    /// The measure that ranks the components, and that the chart draws [default: criticality; the chart draws Birnbaum]
+    #[arg(long, value_enum, value_name = "MEASURE", help_heading = "Output")]
+    rank_by: Option<Measure>,
+    #[command(flatten)]
+    solver: SolverOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let held = args.study.set.iter().map(|(id, _)| id).chain(&args.study.outage).cloned().collect();
+    let options =
+        SweepOptions { values: parse_values(&args.values.join(","))?, component: args.component.clone(), held };
+    let mut network = args.study.network.read(session)?;
+    if options.component.is_none() {
+        // The sweep gives every branch its reliability, so none needs data.
+        for branch in network.branches_mut() {
+            branch.failure.get_or_insert(Availability::PERFECT.into());
+        }
+    }
+    let study = args.study.build(network, session)?;
+    let mut sweep = sweep(&study, &options, &args.solver.settings(session))?;
+    sweep.points.iter_mut().for_each(|point| point.analysis.rank_by(args.rank_by.unwrap_or_default()));
+
+    let view = SweepView {
+        study: &study,
+        sweep: &sweep,
+        drawn: args.rank_by.unwrap_or(Measure::Birnbaum),
+        top: args.output.result.top,
+    };
+    if args.output.result.format() != Format::Table {
+        view.shortfalls().iter().for_each(|note| session.note(note));
+    }
+    args.output.emit(&view, session)
 }
