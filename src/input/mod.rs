@@ -1,13 +1,14 @@
 //! Readers: text decoding, then one reader for each format.
 
 mod attributes;
+mod case;
 mod dot;
 mod format;
 mod inline;
 mod limits;
 mod matpower;
 mod psse;
-mod tables;
+pub(crate) mod tables;
 mod text;
 
 use std::path::Path;

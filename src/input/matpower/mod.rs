@@ -1,16 +1,153 @@
-//! MATPOWER cases.
+//! MATPOWER cases, versions 1 and 2.
+//!
+//! A case is a MATLAB function, and real ones compute: they rescale columns from kW, and hold
+//! expressions in cells. So the file is run, in the small part of MATLAB that `script` knows, and
+//! any statement outside that part is refused by line. Time and memory are linear in the file.
 
-use std::sync::Arc;
+mod cursor;
+mod expression;
+mod literal;
+mod matrix;
+mod script;
+#[cfg(test)]
+mod tests;
 
+use std::{rc::Rc, sync::Arc};
+
+use matrix::Matrix;
+use rustc_hash::FxHashMap;
+use script::Script;
+
+use super::case::{COLUMNS, Case, refusal};
 use crate::{
-    error::{Result, SourceFile},
-    model::Network,
+    error::{Diagnostic, Place, Result, SourceFile},
+    model::{Branch, BranchKind, Network},
+    wording::counted,
 };
 
-pub(super) fn recognises(_text: &str) -> bool {
-    false
+// The columns that are used, counted from 0.
+const BUS_I: usize = 0;
+const BUS_TYPE: usize = 1;
+const PD: usize = 2;
+const BASE_KV: usize = 9;
+const GEN_BUS: usize = 0;
+const GEN_STATUS: usize = 7;
+const PMAX: usize = 8;
+const F_BUS: usize = 0;
+const T_BUS: usize = 1;
+const RATE_A: usize = 5;
+const TAP: usize = 8;
+const SHIFT: usize = 9;
+const BR_STATUS: usize = 10;
+const DC_STATUS: usize = 2;
+
+/// Whether the first line of code starts a function or sets a field of `mpc`.
+pub(super) fn recognises(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim_start).filter(|line| !line.is_empty() && !line.starts_with(['%', '#']));
+    lines.next().is_some_and(|line| line.starts_with("mpc.") || line.starts_with("function") && line.contains('='))
 }
 
-pub(super) fn read(_file: &Arc<SourceFile>) -> Result<Network> {
-    unimplemented!()
+pub(super) fn read(file: &Arc<SourceFile>) -> Result<Network> {
+    let script = Script::run(file)?;
+    let table = |field, columns| Table::of(&script, file, field, columns);
+    let (buses, generators, branches) = (table("bus", 13)?, table("gen", 10)?, table("branch", 11)?);
+    let mut case = Case::default();
+    case.reserve(buses.matrix.rows, branches.matrix.rows)?;
+    let mut texts = |field, table: &Table<'_>| labels(&script, field, table, &mut case.network.warnings);
+    let (names, fuels) = (texts("bus_name", &buses), texts("genfuel", &generators));
+
+    for (index, (row, place)) in buses.rows().enumerate() {
+        let bus = case.add_bus(row[BUS_I], row[BUS_TYPE], row[BASE_KV], place.clone())?;
+        case.name_bus(bus, names.get(index).map_or("", String::as_str));
+        case.add_load(bus, row[PD], &place)?;
+    }
+    for (index, (row, place)) in generators.rows().enumerate() {
+        let bus = case.bus(row[GEN_BUS], "generator", &place)?;
+        if is_in_service(row[GEN_STATUS], &place)?
+            && let Some(unit) = case.add_generator(bus, row[PMAX], place)?
+        {
+            unit.kind = fuels.get(index).map(|fuel| fuel.trim().to_owned()).filter(|fuel| !fuel.is_empty());
+        }
+    }
+    add_branches(&mut case, &branches)?;
+    if script.matrix("dcline").is_some() {
+        let lines = table("dcline", 3)?;
+        let mut live = lines.rows().filter(|(row, _)| row[DC_STATUS] > 0.0);
+        if let Some((_, place)) = live.next() {
+            case.leave_out(1 + live.count(), "DC line", place);
+        }
+    }
+    case.network.name = script.function.to_owned();
+    case.finish()
+}
+
+/// A branch with a tap, a phase shift or two voltages is a transformer. Circuits are numbered in file order.
+fn add_branches(case: &mut Case, branches: &Table<'_>) -> Result<()> {
+    let mut circuits: FxHashMap<_, u32> = FxHashMap::default();
+    circuits.reserve(branches.matrix.rows);
+    for (row, place) in branches.rows() {
+        let (from, to) = (case.bus(row[F_BUS], "branch", &place)?, case.bus(row[T_BUS], "branch", &place)?);
+        let circuit = circuits.entry((from.min(to), from.max(to))).or_default();
+        *circuit += 1;
+        let voltages = case.network[from].voltage_kv.zip(case.network[to].voltage_kv);
+        let transforms = row[TAP] != 0.0 || row[SHIFT] != 0.0 || voltages.is_some_and(|(from, to)| from != to);
+        let branch = Branch {
+            in_service: is_in_service(row[BR_STATUS], &place)?,
+            kind: Some(if transforms { BranchKind::Transformer } else { BranchKind::Line }),
+            circuit: Some(circuit.to_string()),
+            ..Branch::new(from, to)
+        };
+        case.add_branch(branch, row[RATE_A], place)?;
+    }
+    Ok(())
+}
+
+fn is_in_service(status: f64, place: &Place) -> Result<bool> {
+    if status.abs() < 10.0 && f64::from(status as i8) == status {
+        return Ok(status > 0.0);
+    }
+    Err(refusal(format!("the status is {status}, but must be 1 or 0"), COLUMNS, place))
+}
+
+/// One text for each row of a table, or none.
+fn labels(script: &Script<'_>, field: &str, table: &Table<'_>, warnings: &mut Vec<Diagnostic>) -> Rc<[String]> {
+    match script.texts(field) {
+        Some(texts) if texts.len() == table.matrix.rows => texts,
+        Some(texts) => {
+            let (given, rows) = (counted(texts.len(), "name"), counted(table.matrix.rows, "row"));
+            let warning = Diagnostic::new(format!("{field} has {given} for {rows}, so it is ignored"));
+            warnings.push(warning.with_help("give one name for each row").at(Place::whole(table.file)));
+            Rc::default()
+        }
+        None => Rc::default(),
+    }
+}
+
+/// A matrix of the case that has all the columns of its kind.
+struct Table<'a> {
+    file: &'a Arc<SourceFile>,
+    matrix: &'a Matrix,
+}
+
+impl<'a> Table<'a> {
+    fn of(script: &'a Script<'_>, file: &'a Arc<SourceFile>, field: &str, columns: usize) -> Result<Self> {
+        let name = script.variable(field);
+        let Some(matrix) = script.matrix(field) else {
+            let help = "a MATPOWER case sets the matrices mpc.bus, mpc.gen and mpc.branch";
+            return Err(refusal(format!("the file does not set {name}"), help, &Place::whole(file)));
+        };
+        let table = Self { file, matrix };
+        if let Some((row, place)) = table.rows().next().filter(|(row, _)| row.len() < columns) {
+            let message = format!("{name} has {}, but needs at least {columns}", counted(row.len(), "column"));
+            return Err(refusal(message, COLUMNS, &place));
+        }
+        Ok(table)
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (&'a [f64], Place)> {
+        (0..self.matrix.rows).map(|row| {
+            let written = self.matrix.spans.get(row).cloned();
+            (self.matrix.row(row), written.map_or_else(|| Place::whole(self.file), |at| Place::bytes(self.file, at)))
+        })
+    }
 }

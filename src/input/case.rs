@@ -1,0 +1,189 @@
+//! What MATPOWER and PSS/E cases share: numbered buses, loads, generators, and no failure data.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::limits::{BRANCHES, NODES, UNITS};
+use crate::{
+    error::{Diagnostic, Error, Place, Result},
+    model::{Branch, Megawatts, Network, Node, NodeId, Unit},
+    wording::{counted, listed},
+};
+
+/// A network while a case's records are added to it.
+#[derive(Default)]
+pub(super) struct Case {
+    pub network: Network,
+    buses: FxHashMap<u64, NodeId>,
+    /// Each bus's net load in MW, which may be negative.
+    loads: Vec<f64>,
+    /// The buses with a generator of infinite capacity.
+    unlimited: Vec<NodeId>,
+    units: usize,
+}
+
+impl Case {
+    pub(super) fn reserve(&mut self, buses: usize, branches: usize) -> Result<()> {
+        NODES.check(buses)?;
+        BRANCHES.check(branches)?;
+        self.buses.reserve(buses);
+        self.network.reserve(buses, branches);
+        Ok(())
+    }
+
+    /// `kind` is 1 to 3, or 4 for an isolated bus.
+    pub(super) fn add_bus(&mut self, number: f64, kind: f64, base_kv: f64, place: Place) -> Result<NodeId> {
+        let number = bus_number(number, &place)?;
+        if ![1.0, 2.0, 3.0, 4.0].contains(&kind) {
+            let message = format!("the type of bus {number} is {kind}, but must be 1, 2, 3 or 4");
+            return Err(refusal(message, COLUMNS, &place));
+        }
+        let id = match self.buses.entry(number) {
+            Entry::Vacant(slot) => *slot.insert(self.network.intern(&number.to_string())),
+            Entry::Occupied(first) => {
+                let line = self.network[*first.get()].place.as_ref().and_then(Place::line).unwrap_or_default();
+                let message = format!("two buses have the number {number}: the first is on line {line}");
+                return Err(refusal(message, "give each bus a number of its own", &place));
+            }
+        };
+        NODES.check(self.buses.len())?;
+        self.loads.push(0.0);
+        let node = self.network.node_mut(id);
+        node.in_service = kind != 4.0;
+        node.voltage_kv = Some(base_kv).filter(|&kv| kv > 0.0 && kv.is_finite());
+        node.place = Some(place);
+        Ok(id)
+    }
+
+    pub(super) fn name_bus(&mut self, bus: NodeId, name: &str) {
+        let node = self.network.node_mut(bus);
+        node.label = Some(name.trim()).filter(|&name| !name.is_empty() && name != node.name).map(str::to_owned);
+    }
+
+    /// The bus that a record names. `record` says what it is: "branch".
+    pub(super) fn bus(&self, number: f64, record: &str, place: &Place) -> Result<NodeId> {
+        let number = bus_number(number, place)?;
+        self.buses.get(&number).copied().ok_or_else(|| {
+            let message = format!("this {record} is at bus {number}, but there is no such bus");
+            refusal(message, "add the bus to the bus data, or correct the number", place)
+        })
+    }
+
+    pub(super) fn add_load(&mut self, bus: NodeId, megawatts: f64, place: &Place) -> Result<()> {
+        power(megawatts.abs(), "the load", place)?;
+        self.loads[bus.index()] += megawatts;
+        Ok(())
+    }
+
+    /// Adds a generator that is in service. One with no capacity, such as a condenser, is no unit.
+    pub(super) fn add_generator(&mut self, bus: NodeId, capacity: f64, place: Place) -> Result<Option<&mut Unit>> {
+        if capacity == f64::INFINITY {
+            self.unlimited.push(bus);
+            return Ok(None);
+        }
+        if capacity <= 0.0 {
+            return Ok(None);
+        }
+        self.units += 1;
+        UNITS.check(self.units)?;
+        let capacity = power(capacity, "the generator's capacity", &place)?;
+        Ok(Some(self.network.node_mut(bus).units.push_mut(Unit { place: Some(place), ..Unit::without_data(capacity) })))
+    }
+
+    /// A rating that is zero or infinite means no limit.
+    pub(super) fn add_branch(&mut self, mut branch: Branch, rating: f64, place: Place) -> Result<()> {
+        BRANCHES.check(self.network.branches().len() + 1)?;
+        // Some cases write a huge number for no limit.
+        if !(1e8..).contains(&rating) {
+            branch.rating(power(rating, "the rating", &place)?);
+        }
+        self.network.insert(Branch { place: Some(place), ..branch }).map(drop)
+    }
+
+    /// Warns of links that the analysis does not have, so that the grid is stronger than it will seem.
+    pub(super) fn leave_out(&mut self, count: usize, link: &str, place: Place) {
+        self.network.warnings.push(
+            Diagnostic::new(format!("left out: {} in service", counted(count, link)))
+                .with_help("only AC branches conduct; to count such a link, add a branch between its buses")
+                .at(place),
+        );
+    }
+
+    pub(super) fn finish(mut self) -> Result<Network> {
+        if self.loads.is_empty() {
+            return Err(Diagnostic::new("the case has no buses").with_help("check that the file is whole").into());
+        }
+        let mut negative = Vec::new();
+        for (id, &load) in self.network.node_ids().zip(&self.loads) {
+            let node = self.network.node_mut(id);
+            if load > 0.0 {
+                node.demand =
+                    Some(Megawatts::named(load, "the load").map_err(|error| error.or_at(node.place.clone()))?);
+            } else if load < 0.0 {
+                negative.push(id);
+            }
+        }
+        let isolated: Vec<_> = self.network.node_ids().filter(|&id| !self.network[id].in_service).collect();
+        self.note(&negative, "With a negative load, and so no load point");
+        self.note(&isolated, "Marked isolated, and so out of service");
+        self.warn_of_isolated_load(&isolated);
+        self.free_unlimited_sources();
+        Ok(self.network)
+    }
+
+    fn names(&self, buses: &[NodeId]) -> String {
+        let names = listed(buses.iter().map(|&id| &self.network[id].name), 5);
+        format!("{} {names}", if buses.len() == 1 { "bus" } else { "buses" })
+    }
+
+    fn note(&mut self, buses: &[NodeId], what: &str) {
+        if !buses.is_empty() {
+            self.network.notes.push(format!("{what}: {}.", self.names(buses)));
+        }
+    }
+
+    fn warn(&mut self, buses: &[NodeId], message: &str, help: &str) {
+        if let Some(&first) = buses.first() {
+            let warning = Diagnostic::new(format!("{message}: {}", self.names(buses))).with_help(help);
+            self.network.warnings.push(warning.at(self.network[first].place.clone()));
+        }
+    }
+
+    fn warn_of_isolated_load(&mut self, isolated: &[NodeId]) {
+        let has_load = |node: &Node| node.demand.is_some();
+        let loaded: Vec<_> = isolated.iter().copied().filter(|&id| has_load(&self.network[id])).collect();
+        let total: Megawatts = loaded.iter().filter_map(|&id| self.network[id].demand).sum();
+        let message = format!("{total} MW of load is left out, as its bus is marked isolated");
+        self.warn(&loaded, &message, "a bus of type 4 is no load point; change its type to count it");
+    }
+
+    /// No unit can hold an infinite capacity, but a source without units has no limit.
+    fn free_unlimited_sources(&mut self) {
+        let mut buses = std::mem::take(&mut self.unlimited);
+        buses.sort_unstable();
+        buses.dedup();
+        for &bus in &buses {
+            self.network.node_mut(bus).source().units.clear();
+        }
+        let help = "such a bus is a source that never fails, even with --unit-outage-rate; give a capacity in MW";
+        self.warn(&buses, "a generator has an infinite capacity", help);
+    }
+}
+
+pub(super) const COLUMNS: &str = "check that no value is missing from this row, and none is split in two";
+
+pub(super) fn refusal(message: impl Into<String>, help: &str, place: &Place) -> Error {
+    Diagnostic::new(message).with_help(help).at(place.clone()).into()
+}
+
+fn bus_number(number: f64, place: &Place) -> Result<u64> {
+    if (0.0..1e15).contains(&number) && number as u64 as f64 == number {
+        return Ok(number as u64);
+    }
+    Err(refusal(format!("{number} is no bus number"), COLUMNS, place))
+}
+
+fn power(megawatts: f64, subject: &str, place: &Place) -> Result<Megawatts> {
+    Megawatts::named(megawatts, subject).map_err(|error| error.or_at(place.clone()))
+}

@@ -1,0 +1,223 @@
+//! The lines of a RAW file as records of fields, and the sections that they fall into.
+
+use std::{ops::Range, sync::Arc};
+
+use crate::{
+    error::{Place, Result, SourceFile},
+    input::case::{COLUMNS, refusal},
+};
+
+/// No field past these is used.
+const MOST_FIELDS: usize = 32;
+
+/// The sections that are read, by a word of the comments that usually end and begin them.
+const SECTIONS: [&str; 7] = ["FIXED SHUNT", "SWITCHING", "BRANCH", "TRANSFORMER", "GENERATOR", "LOAD", "BUS"];
+
+/// One line. Commas or blanks part its fields, a field left empty has its default, and `/` starts a comment.
+pub(super) struct Record<'a> {
+    file: &'a Arc<SourceFile>,
+    line: Range<usize>,
+    /// With their quotes.
+    fields: Vec<Range<usize>>,
+    comment: &'a str,
+    /// A quote that is never closed.
+    open_quote: Option<usize>,
+}
+
+impl<'a> Record<'a> {
+    fn new(file: &'a Arc<SourceFile>, line: Range<usize>) -> Self {
+        let mut record =
+            Self { file, line: line.clone(), fields: Vec::with_capacity(MOST_FIELDS), comment: "", open_quote: None };
+        let mut rest = file.text[line.clone()].trim_start();
+        while !rest.is_empty() && record.fields.len() < MOST_FIELDS {
+            let start = line.end - rest.len();
+            let length = match rest.as_bytes()[0] {
+                b'/' => {
+                    record.comment = rest;
+                    break;
+                }
+                quote @ (b'\'' | b'"') => quoted_length(rest, quote).unwrap_or_else(|| {
+                    record.open_quote = Some(start);
+                    rest.len()
+                }),
+                _ => rest.find(ends_field).unwrap_or(rest.len()),
+            };
+            record.fields.push(start..start + length);
+            rest = rest[length..].trim_start();
+            rest = rest.strip_prefix(',').map_or(rest, str::trim_start);
+        }
+        record
+    }
+
+    pub(super) fn place(&self) -> Place {
+        let start = self.fields.first().map_or(self.line.start, |field| field.start);
+        Place::bytes(self.file, start..self.line.end)
+    }
+
+    pub(super) fn field_place(&self, field: usize) -> Place {
+        self.fields.get(field).map_or_else(|| self.place(), |range| Place::bytes(self.file, range.clone()))
+    }
+
+    fn source(&self, field: usize) -> &'a str {
+        self.fields.get(field).map_or("", |range| &self.file.text[range.clone()])
+    }
+
+    /// Without quotes and padding.
+    pub(super) fn text(&self, field: usize) -> &'a str {
+        let source = self.source(field);
+        let inside = |quote| source.strip_prefix(quote)?.strip_suffix(quote);
+        inside('\'').or_else(|| inside('"')).unwrap_or(source).trim()
+    }
+
+    pub(super) fn starts_with_name(&self) -> bool {
+        self.source(0).parse::<f64>().is_err()
+    }
+
+    pub(super) fn number(&self, field: usize, what: &str, default: f64) -> Result<f64> {
+        if self.source(field).is_empty() { Ok(default) } else { self.required(field, what) }
+    }
+
+    pub(super) fn required(&self, field: usize, what: &str) -> Result<f64> {
+        let source = self.source(field);
+        // Fortran may write an exponent with D.
+        let number = source.parse().or_else(|_| source.replace(['D', 'd'], "e").parse());
+        number.ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| {
+            let message = match source {
+                "" => format!("{what} is missing"),
+                _ => format!("{what} is {}, which is not a number", &source[..source.floor_char_boundary(40)]),
+            };
+            refusal(message, COLUMNS, &self.field_place(field))
+        })
+    }
+
+    fn checked(self) -> Result<Self> {
+        let Some(at) = self.open_quote else { return Ok(self) };
+        Err(refusal("this quote is never closed", "close it on the same line", &Place::bytes(self.file, at..at + 1)))
+    }
+}
+
+fn ends_field(letter: char) -> bool {
+    matches!(letter, ',' | '/') || letter.is_whitespace()
+}
+
+/// A quote with no separator after it is part of the name, as in 'O'NEIL'.
+fn quoted_length(text: &str, quote: u8) -> Option<usize> {
+    let mut ends = text.bytes().enumerate().skip(1).filter(|&(_, byte)| byte == quote).map(|(at, _)| at + 1);
+    ends.find(|&end| text[end..].chars().next().is_none_or(ends_field))
+}
+
+pub(super) struct Records<'a> {
+    file: &'a Arc<SourceFile>,
+    at: usize,
+    /// Whether `Q` has ended the data, so that every later section is empty.
+    has_ended: bool,
+    /// The comment that ended the last section, in capitals.
+    last_comment: String,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(file: &'a Arc<SourceFile>) -> Self {
+        Self { file, at: 0, has_ended: false, last_comment: String::new() }
+    }
+
+    /// The next line that is no `@!` comment.
+    fn line(&mut self) -> Option<Range<usize>> {
+        loop {
+            let line = self.file.text[self.at..].split_inclusive('\n').next()?;
+            let start = self.at;
+            self.at += line.len();
+            if !line.trim_start().starts_with("@!") {
+                return Some(start..start + line.trim_end().len());
+            }
+        }
+    }
+
+    fn record(&mut self) -> Option<Record<'a>> {
+        let file = self.file;
+        std::iter::from_fn(|| self.line()).map(|line| Record::new(file, line)).find(|record| !record.fields.is_empty())
+    }
+
+    fn cut_short(&self, what: &str) -> crate::Error {
+        let end = self.file.text.trim_end().len();
+        refusal(
+            format!("the file ends inside {what}"),
+            "it may have been cut short",
+            &Place::bytes(self.file, end..end),
+        )
+    }
+
+    /// The first line. The two lines of titles after it are passed, whatever they hold.
+    pub(super) fn header(&mut self) -> Result<Record<'a>> {
+        let header = self.record().ok_or_else(|| self.cut_short("its heading"))?;
+        self.line();
+        self.line();
+        Ok(header)
+    }
+
+    /// These records start with a word, and some files have none.
+    pub(super) fn skip_system_wide_data(&mut self) -> Result<()> {
+        loop {
+            let start = self.at;
+            let record = self.record().ok_or_else(|| self.cut_short("the system-wide data"))?;
+            if !record.starts_with_name() {
+                self.at = if record.source(0) == "0" { self.at } else { start };
+                return Ok(());
+            }
+        }
+    }
+
+    /// The next record of a section, or `None` at the 0 that ends it.
+    pub(super) fn next_in(&mut self, section: &str, version: u8) -> Result<Option<Record<'a>>> {
+        if self.has_ended {
+            return Ok(None);
+        }
+        let name = || section.to_lowercase();
+        let record = self.record().ok_or_else(|| self.cut_short(&format!("the {} data", name())))?;
+        self.has_ended = record.source(0).eq_ignore_ascii_case("Q");
+        if record.source(0) != "0" && !self.has_ended {
+            return record.checked().map(Some);
+        }
+        self.last_comment = record.comment.to_uppercase();
+        // Comments are optional, but one that names another section shows that the sections are out of step.
+        let ended = self.last_comment.split_once("END OF").map(|(_, rest)| rest.split("BEGIN").next().unwrap_or(rest));
+        match ended.and_then(|ended| SECTIONS.iter().find(|&name| ended.contains(name))) {
+            Some(other) if *other != section => {
+                let message = format!(
+                    "this ends the {} data, but in version {version} the {} data ends here",
+                    other.to_lowercase(),
+                    name()
+                );
+                Err(refusal(
+                    message,
+                    "check the version on the first line, and that each section ends with a 0",
+                    &record.place(),
+                ))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether the comment that ended the last section says that this one begins.
+    pub(super) fn announces(&self, section: &str) -> bool {
+        self.last_comment.split_once("BEGIN").is_some_and(|(_, begun)| begun.contains(section))
+    }
+
+    /// The next line of a record of several lines, where a leading 0 is only a number.
+    pub(super) fn continuation(&mut self, first: &Record<'_>) -> Result<Record<'a>> {
+        let record = self.record().ok_or_else(|| self.cut_short("a transformer's record"))?;
+        // Such a line holds numbers alone, so a quoted field means that the next record has begun.
+        let is_next = (0..4).any(|field| record.source(field).starts_with(['\'', '"']));
+        if is_next || record.fields.len() == 1 && record.source(0) == "0" {
+            let help = "a transformer takes four lines, or five if it has three windings";
+            return Err(refusal("this transformer's record lacks a line", help, &first.place()));
+        }
+        Ok(record)
+    }
+
+    /// As [`next_in`](Self::next_in), for a section that may be missing or in any form.
+    pub(super) fn next_unchecked(&mut self) -> Option<Record<'a>> {
+        let record = self.record().filter(|_| !self.has_ended)?;
+        self.has_ended = record.source(0).eq_ignore_ascii_case("Q") && record.fields.len() == 1;
+        Some(record).filter(|record| !self.has_ended && (record.source(0) != "0" || record.fields.len() > 1))
+    }
+}
