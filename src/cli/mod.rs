@@ -8,26 +8,17 @@ use std::{io::ErrorKind, process::ExitCode};
 
 use clap::Parser;
 
-use self::{commands::Command, session::Session};
+use self::{commands::Cli, session::Session};
 use crate::error::Error;
 
 const BAD_INPUT: u8 = 1;
 const INTERRUPTED: u8 = 130;
 
-/// The reliability of power grids: who loses supply, which lines matter, what an outage risks.
-#[derive(Parser)]
-#[command(name = "gridrel", version, max_term_width = 100, arg_required_else_help = true)]
-#[command(after_help = "Example:\n  gridrel example ikrpn | gridrel analyze -")]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut session = Session::new();
-    match cli.command.run(&mut session) {
+    match cli.run(&mut session) {
         Ok(()) if session.was_interrupted() => ExitCode::from(INTERRUPTED),
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all that it wants, as with `| head`.

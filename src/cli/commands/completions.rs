@@ -1,11 +1,20 @@
 //! `gridrel completions`
 
+use clap_complete::Shell;
+
 use crate::{cli::session::Session, error::Result};
 
 /// A completion script for a shell
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel completions bash > gridrel.bash")]
+pub struct Args {
+    /// The shell
+    shell: Shell,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, mut interface: clap::Command, session: &Session) -> Result<()> {
+    // Into memory first: the generator panics on a failed write, and a pipe may close.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut interface, "gridrel", &mut script);
+    session.write(None, |out| out.write_all(&script))
 }

@@ -19,13 +19,27 @@ mod report;
 mod reserve;
 mod sweep;
 
-use clap::Subcommand;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::session::Session;
 use crate::error::Result;
 
+const AFTER_HELP: &str = "\
+Example:
+  gridrel example ikrpn | gridrel analyze -
+
+Exit codes: 0 a result, 1 bad input or a failed read or write, 2 bad usage, 130 interrupted.";
+
+/// The reliability of power grids: who loses supply, which lines matter, what an outage risks
+#[derive(Parser)]
+#[command(name = "gridrel", version, max_term_width = 100, arg_required_else_help = true, after_help = AFTER_HELP)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
 #[derive(Subcommand)]
-pub(super) enum Command {
+enum Command {
     Analyze(analyze::Args),
     Importance(importance::Args),
     Paths(paths::Args),
@@ -46,27 +60,27 @@ pub(super) enum Command {
     Man(man::Args),
 }
 
-impl Command {
+impl Cli {
     pub fn run(&self, session: &mut Session) -> Result<()> {
-        match self {
-            Self::Analyze(args) => analyze::run(args, session),
-            Self::Importance(args) => importance::run(args, session),
-            Self::Paths(args) => paths::run(args, session),
-            Self::Cuts(args) => cuts::run(args, session),
-            Self::Events(args) => events::run(args, session),
-            Self::Sweep(args) => sweep::run(args, session),
-            Self::Outages(args) => outages::run(args, session),
-            Self::Copt(args) => copt::run(args, session),
-            Self::Adequacy(args) => adequacy::run(args, session),
-            Self::Reserve(args) => reserve::run(args, session),
-            Self::Composite(args) => composite::run(args, session),
-            Self::Report(args) => report::run(args, session),
-            Self::Draw(args) => draw::run(args, session),
-            Self::Check(args) => check::run(args, session),
-            Self::Convert(args) => convert::run(args, session),
-            Self::Example(args) => example::run(args, session),
-            Self::Completions(args) => completions::run(args, session),
-            Self::Man(args) => man::run(args, session),
+        match &self.command {
+            Command::Analyze(args) => analyze::run(args, session),
+            Command::Importance(args) => importance::run(args, session),
+            Command::Paths(args) => paths::run(args, session),
+            Command::Cuts(args) => cuts::run(args, session),
+            Command::Events(args) => events::run(args, session),
+            Command::Sweep(args) => sweep::run(args, session),
+            Command::Outages(args) => outages::run(args, session),
+            Command::Copt(args) => copt::run(args, session),
+            Command::Adequacy(args) => adequacy::run(args, session),
+            Command::Reserve(args) => reserve::run(args, session),
+            Command::Composite(args) => composite::run(args, session),
+            Command::Report(args) => report::run(args, session),
+            Command::Draw(args) => draw::run(args, session),
+            Command::Check(args) => check::run(args, session),
+            Command::Convert(args) => convert::run(args, session),
+            Command::Example(args) => example::run(args, session),
+            Command::Completions(args) => completions::run(args, Cli::command(), session),
+            Command::Man(_) => man::run(Cli::command(), session),
         }
     }
 }
