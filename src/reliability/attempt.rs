@@ -7,7 +7,7 @@ use super::{
     budget::{Budget, Memory},
     circuit::{Circuit, Outside, Scope},
     contraction::Contraction,
-    plan::{Goal, Plan},
+    plan::{CostModel, Plan},
     region::Region,
     scalar::{Dual, Risk},
     tally::Contribution,
@@ -60,8 +60,8 @@ pub(super) struct Outcome {
 
 /// A circuit with its plan.
 pub(super) struct Problem {
-    pub circuit: Circuit,
-    pub plan: Plan,
+    circuit: Circuit,
+    plan: Plan,
 }
 
 impl<'a> Context<'a> {
@@ -99,14 +99,19 @@ impl<'a> Context<'a> {
         (Circuit::new(&scope, self.reduce), scope.is_closed)
     }
 
+    /// Fails if every plan is too wide, or is expected to take more than `most_work`.
+    pub fn plan(&self, circuit: Circuit, pruning: Pruning, most_work: f64, control: &Control) -> Result<Problem, Stop> {
+        let model = CostModel::new(self.study, &circuit, pruning);
+        let plan = Plan::new(&circuit, &model, most_work, control).ok_or(Stop::WorkLimit)?;
+        if super::knob("TRACE", 0.0) > 1.0 {
+            eprintln!("plan: parts {} work {:e} width {}", circuit.parts.len(), plan.work(), plan.width());
+        }
+        Ok(Problem { circuit, plan })
+    }
+
     pub fn attempt(&self, region: &Region, effort: Effort, control: &Control) -> Result<Outcome, Stop> {
         control.check()?;
-        let goal = if effort.pruning.threshold == 0.0 { Goal::Exact } else { Goal::Pruned };
-        let problem = |circuit| {
-            Plan::new(&circuit, goal, f64::INFINITY, control)
-                .map(|plan| Problem { circuit, plan })
-                .ok_or(Stop::WorkLimit)
-        };
+        let problem = |circuit| self.plan(circuit, effort.pruning, f64::INFINITY, control);
         let (dark, is_closed) = self.circuit(region, Outside::Dark);
         let live = (!is_closed).then(|| problem(self.circuit(region, Outside::Live).0)).transpose()?;
         self.solve(region, &problem(dark)?, live.as_ref(), effort, control)

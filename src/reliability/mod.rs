@@ -29,10 +29,9 @@ mod tests;
 use std::time::{Duration, Instant};
 
 use self::{
-    attempt::{Context, Effort, Problem},
+    attempt::{Context, Effort},
     circuit::{Circuit, Outside},
     ledger::Ledger,
-    plan::{Goal, Plan},
     refine::{Start, refine},
     region::Region,
     tape::Pruning,
@@ -47,7 +46,7 @@ use crate::{
 /// An exact contraction is quick if it joins no more pairs than this: a fraction of a second.
 const QUICK_PAIRS: u64 = 12_000_000;
 /// Plans overestimate on sparse grids, so one is tried even at this many times the quick work.
-const OPTIMISM: f64 = 30.0;
+const OPTIMISM: f64 = 10.0;
 /// Past this many parts, a circuit is exact only where pruning finds nothing to skip.
 const MOST_QUICK_PARTS: usize = 5_000;
 
@@ -97,22 +96,14 @@ fn solve_exactly(
     }
     // A row of reachabilities costs several times as much as a packed one.
     let quick = if circuit.needs_reachability() { QUICK_PAIRS / 4 } else { QUICK_PAIRS };
+    let optimism = if circuit.parts.iter().any(|part| part.one_way) { 1.0 } else { OPTIMISM };
     let (most_pairs, most_work) =
-        if at_any_cost { (u64::MAX, f64::INFINITY) } else { (quick, OPTIMISM * quick as f64) };
+        if at_any_cost { (u64::MAX, f64::INFINITY) } else { (quick, optimism * quick as f64) };
     let control = &control.with_share_of_time(0.75).staged("solving exactly");
     let t0 = Instant::now();
-    let plan = Plan::new(&circuit, Goal::Exact, most_work, control).ok_or(Stop::WorkLimit);
-    if knob("TRACE", 0.0) > 0.0 {
-        eprintln!(
-            "exact plan: parts {} {:?} {:?}",
-            circuit.parts.len(),
-            plan.as_ref().map(|p| (p.work(), p.width())),
-            t0.elapsed()
-        );
-    }
-    let plan = plan?;
+    let problem = context.plan(circuit, Pruning::NONE, most_work, control)?;
     let effort = Effort { pruning: Pruning::NONE, most_pairs };
-    let outcome = context.solve(whole, &Problem { circuit, plan }, None, effort, control);
+    let outcome = context.solve(whole, &problem, None, effort, control);
     if knob("TRACE", 0.0) > 0.0 {
         eprintln!("exact: {:?} {:?}", outcome.as_ref().map(|o| o.pairs), t0.elapsed());
     }

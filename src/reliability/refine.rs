@@ -104,7 +104,7 @@ fn ladders(context: &Context<'_>, terrain: &Terrain<'_>, start: Start) -> [Ladde
     let whole = ladder(Way::Whole, graph.edge_count(), 60_000_000, plants > MOST_PLANTS);
     let regions = ladder(Way::Regions, 10 * start.reach, 3_000_000, whole.end.is_none() && junctions <= start.reach);
     let has_supply_nearby = terrain.feeds() * start.reach >= 2 * junctions;
-    let is_large = junctions > knob("LARGE", 20.0) as usize * start.reach || plants > MOST_PLANTS / 4;
+    let is_large = junctions > knob("LARGE", 150.0) as usize * start.reach || plants > MOST_PLANTS / 4;
     if has_supply_nearby && is_large { [regions, whole] } else { [whole, regions] }
 }
 

@@ -4,6 +4,7 @@
 //! vertex is eliminated, latest first. So a join drops its eliminated vertices from the end, and
 //! two tables list their common vertices in the same order.
 
+mod cost;
 mod layout;
 mod order;
 mod tree;
@@ -11,36 +12,13 @@ mod walk;
 
 use rayon::prelude::*;
 
+pub(super) use self::cost::CostModel;
 use self::tree::Tree;
 use super::circuit::Circuit;
 use crate::control::Control;
 
 /// The widest join. A packed lane is a byte whose top bit stays clear.
 pub(super) const MOST_LANES: usize = 120;
-
-/// What a plan is to be good for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    /// Keeping every row: tables grow exponentially with their width.
-    Exact,
-    /// Keeping the likely rows, which differ by a few failures: tables grow as a power of it.
-    Pruned,
-}
-
-impl Goal {
-    fn most_rows(self, width: usize) -> f64 {
-        // The Catalan number, which counts the partitions that a planar grid can make.
-        let planar = (1..=width).map(|k| (4 * k + 2) as f64 / (k + 2) as f64).product::<f64>();
-        planar.min(self.most_pairs(width))
-    }
-
-    fn most_pairs(self, width: usize) -> f64 {
-        match self {
-            Self::Exact => f64::INFINITY,
-            Self::Pruned => (1.0 + width as f64).powi(4),
-        }
-    }
-}
 
 /// One table of the plan.
 #[derive(Debug)]
@@ -85,7 +63,7 @@ pub(super) struct Plan {
 impl Plan {
     /// The cheapest plan found in a search whose length suits the cost. `None` if all are too
     /// wide, or would take more than `most_work`.
-    pub fn new(circuit: &Circuit, goal: Goal, most_work: f64, control: &Control) -> Option<Self> {
+    pub fn new(circuit: &Circuit, model: &CostModel, most_work: f64, control: &Control) -> Option<Self> {
         /// Trying an order costs about this much work for each part.
         const TRIAL_WORK: f64 = 400.0;
         const MOST_TRIALS: u64 = 64;
@@ -98,7 +76,7 @@ impl Plan {
         }
         let trial = TRIAL_WORK * circuit.parts.len() as f64;
         let grow = |order: &[_], most_work| {
-            let mut tree = Tree::new(circuit, &parts_at, order, goal, most_work)?;
+            let mut tree = Tree::new(circuit, &parts_at, order, model, most_work)?;
             if tree.work() > trial / 4.0 {
                 tree.rotate();
             }

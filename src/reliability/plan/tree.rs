@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Goal, MOST_LANES};
+use super::{CostModel, MOST_LANES};
 use crate::reliability::circuit::{Circuit, VertexId};
 
 /// Some parts taken together.
@@ -22,11 +22,10 @@ pub(super) struct Cluster {
     pub lanes: usize,
 }
 
-#[derive(Clone, Debug)]
 pub(super) struct Tree<'a> {
     pub clusters: Vec<Cluster>,
     parts_at: &'a [Vec<usize>],
-    goal: Goal,
+    model: &'a CostModel,
 }
 
 impl<'a> Tree<'a> {
@@ -36,10 +35,10 @@ impl<'a> Tree<'a> {
         circuit: &Circuit,
         parts_at: &'a [Vec<usize>],
         order: &[VertexId],
-        goal: Goal,
+        model: &'a CostModel,
         most_work: f64,
     ) -> Option<Self> {
-        let mut tree = Self { clusters: Vec::with_capacity(2 * circuit.parts.len()), parts_at, goal };
+        let mut tree = Self { clusters: Vec::with_capacity(2 * circuit.parts.len()), parts_at, model };
         for part in &circuit.parts {
             let mut boundary: Vec<_> = part.ends.iter().map(|&end| (end, 1)).collect();
             boundary.sort_unstable();
@@ -88,8 +87,8 @@ impl<'a> Tree<'a> {
         boundary.extend(rest);
         let lanes = boundary.len();
         boundary.retain(|&(vertex, inside)| (inside as usize) < self.parts_at[vertex as usize].len());
-        let pairs = (a.rows * b.rows).min(self.goal.most_pairs(a.boundary.len() + b.boundary.len()));
-        let rows = pairs.min(self.goal.most_rows(boundary.len()));
+        let pairs = (a.rows * b.rows).min(self.model.most_pairs(a.boundary.len() + b.boundary.len()));
+        let rows = pairs.min(self.model.most_rows(boundary.len()));
         // A new row costs about as much as three pairs.
         Cluster { halves: Some(halves), boundary, rows, work: pairs + 3.0 * rows, lanes }
     }
