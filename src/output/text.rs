@@ -8,6 +8,8 @@ use std::{
 use comfy_table::{CellAlignment, presets::NOTHING};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use crate::wording::grouped;
+
 /// The columns that terminal output keeps within.
 pub(crate) const WIDTH: usize = 100;
 
@@ -54,6 +56,15 @@ pub(crate) fn table(
         }
     }
     table.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+}
+
+/// Writes a table's title, which says so if the table is cut short.
+pub(crate) fn title(out: &mut dyn Write, title: &str, shown: usize, all: usize) -> io::Result<()> {
+    if shown < all {
+        writeln!(out, "\n{title} ({shown} of {}; --top N shows more)", grouped(all))
+    } else {
+        writeln!(out, "\n{title}")
+    }
 }
 
 /// Writes `text` wrapped to the terminal's width.

@@ -1,6 +1,7 @@
 //! The groups of options that commands share, so that each means the same everywhere.
 
 mod analysis;
+pub(super) mod fleet;
 mod network;
 mod output;
 mod solver;

@@ -16,9 +16,9 @@ use crate::{
         chart::Chart,
         csv::Csv,
         json,
-        text::{paragraph, printable},
+        text::{paragraph, printable, title},
     },
-    wording::{counted, grouped},
+    wording::counted,
 };
 
 /// What is shown without `--top`: few enough rows for one screen.
@@ -64,15 +64,6 @@ impl Shown<'_> {
 
     fn notes(&self, out: &mut dyn Write) -> io::Result<()> {
         findings::notes(self.study).iter().try_for_each(|note| writeln!(out).and_then(|()| paragraph(out, note)))
-    }
-}
-
-/// Writes a table's title, which says so if the table is cut short.
-fn title(out: &mut dyn Write, title: &str, shown: usize, all: usize) -> io::Result<()> {
-    if shown < all {
-        writeln!(out, "\n{title} ({shown} of {}; --top N shows more)", grouped(all))
-    } else {
-        writeln!(out, "\n{title}")
     }
 }
 
