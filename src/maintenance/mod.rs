@@ -19,6 +19,7 @@
 
 mod batch;
 mod bounds;
+mod briefing;
 mod calendar;
 mod culprits;
 mod exposure;
@@ -31,6 +32,7 @@ mod risk;
 mod tests;
 mod timeline;
 
+pub(crate) use briefing::{Briefing, LoadPointDetail};
 pub(crate) use calendar::{Booking, bookings};
 pub use outage::{Basis, Hanging, Outage, Outages, Overlap, Verdict};
 pub use pairs::Screening;

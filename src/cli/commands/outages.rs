@@ -58,7 +58,7 @@ pub struct PlanningOptions {
     #[command(flatten)]
     pub study: StudyOptions,
     #[command(flatten)]
-    composite: CompositeOptions,
+    pub composite: CompositeOptions,
     #[command(flatten)]
     pub solver: SolverOptions,
 }

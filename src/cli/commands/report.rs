@@ -1,11 +1,68 @@
 //! `gridrel report`
 
-use crate::{cli::session::Session, error::Result};
+use std::path::{Path, PathBuf};
+
+use super::outages::PlanningOptions;
+use crate::{
+    cli::{
+        options::{extension, value},
+        session::Session,
+    },
+    error::Result,
+    maintenance::Planner,
+    output::report::Report,
+};
 
 /// One self-contained page for a maintenance meeting
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Example:\n  gridrel report networks/ikrpn.dot --schedule networks/ikrpn-schedule.csv -o ikrpn.html"
+)]
+pub struct Args {
+    /// The page to write, as FILE.html, or - for standard output
+    #[arg(short, long, value_name = "FILE", value_parser = page, help_heading = "Output")]
+    output: PathBuf,
+    /// Give the N weakest load points their own importances and cuts [default: all, on a regional grid]
+    #[arg(long, value_name = "N", value_parser = value::count::<usize>, help_heading = "Output")]
+    details: Option<usize>,
+    #[command(flatten)]
+    planning: PlanningOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+/// A name that promises another format is a mistake.
+fn page(text: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    match extension(&path).as_str() {
+        "pdf" => Err("a report is HTML; write FILE.html, and print that to PDF from a browser".to_owned()),
+        "svg" | "png" | "json" | "csv" | "xlsx" | "docx" => Err("a report is HTML; write FILE.html".to_owned()),
+        _ => Ok(path),
+    }
+}
+
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let (study, schedule, options) = args.planning.load(&[], session)?;
+    session.check_output(&args.output)?;
+    let planner = Planner::new(&study, &options, &args.planning.solver.settings(session))?;
+    session.warn(planner.warnings());
+    let briefing = planner.briefing(schedule.as_ref(), args.details)?;
+    let report = Report { study: &study, briefing: &briefing, inputs: inputs(&args.planning) };
+    session.write(Some(&args.output), |out| report.write(out))
+}
+
+/// The files and the options that the study itself does not remember.
+fn inputs(planning: &PlanningOptions) -> Vec<(&'static str, String)> {
+    let study = &planning.study;
+    // The page is passed around, so it names files but not the folders that they are in.
+    let name = |path: &Path| match path.file_name() {
+        Some(name) if name == "-" => "standard input".to_owned(),
+        name => name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
+    };
+    let mut inputs = vec![("Network", name(&study.network.network))];
+    inputs.extend(study.network.data.iter().map(|path| ("Failure data", name(path))));
+    inputs.extend(planning.schedule.iter().map(|path| ("Schedule", name(path))));
+    inputs.extend(study.reliability.iter().map(|p| ("Reliability", format!("{p} for every branch"))));
+    inputs.extend(study.default_reliability.iter().map(|p| ("Reliability", format!("{p} for branches with no data"))));
+    inputs.extend(study.set.iter().map(|(id, p)| ("Reliability", format!("{p} for {id}"))));
+    inputs.extend(study.unit_outage_rate.iter().map(|q| ("Outage rate", format!("{q} for units with no data"))));
+    inputs
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::outages::{charts::certainty, findings, tables, title, words};
 use crate::{
-    maintenance::{Alert, Interval, Timeline, Totals, Verdict},
+    maintenance::{self, Alert, Interval, Timeline, Totals, Verdict},
     model::Study,
     output::{
         View,
@@ -101,15 +101,30 @@ impl TimelineView<'_> {
         self.timeline.basis.normal.composite.is_some_and(|risk| risk.lole_hours.or(risk.lole_days).is_some())
     }
 
-    /// The worst alerts that hold in a period.
     fn alerts_in(&self, period: &Interval) -> impl Iterator<Item = &Alert> {
         self.timeline.alerts.iter().filter(|alert| alert.start <= period.start && period.end <= alert.end)
     }
 
+    /// The worst alert that holds in a period.
+    pub fn worst_in(&self, period: &Interval) -> Option<Verdict> {
+        self.alerts_in(period).map(|alert| alert.verdict).min()
+    }
+
+    /// The title of the column of [`risk`](Self::risk).
+    pub fn risk_title(&self) -> &'static str {
+        if self.timeline.basis.normal.composite.is_some() { "EDNS MW" } else { "Unreliability" }
+    }
+
+    /// A period's unreliability, or its demand not served at its own peak.
+    pub fn risk(&self, period: &Interval) -> String {
+        let risk = period.outage.risk;
+        risk.composite.map_or_else(|| scientific(risk.unreliability, 4), |risk| plain(risk.edns_mw, 4))
+    }
+
     /// A few words on a period: what is wrong with it, or else what hangs.
-    pub fn remark(&self, period: &Interval, room: usize) -> String {
+    fn remark(&self, period: &Interval, room: usize) -> String {
         let outage = &period.outage;
-        match (self.alerts_in(period).map(|alert| alert.verdict).min(), outage.hanging_points()) {
+        match (self.worst_in(period), outage.hanging_points()) {
             (Some(Verdict::CutsOff), _) => format!("CUTS OFF {}", words::brief(&outage.newly_disconnects, room)),
             (Some(Verdict::ShedsLoad), _) => format!("SHEDS {} MW", tables::power(outage.shed)),
             (Some(Verdict::MultipliesRisk), _) => "MULTIPLIES the risk".to_owned(),
@@ -120,12 +135,11 @@ impl TimelineView<'_> {
     }
 
     fn periods(&self, out: &mut dyn Write, periods: &[Interval]) -> io::Result<()> {
-        let is_composite = self.timeline.basis.normal.composite.is_some();
         let columns = [
             Name("From"),
             Name("To"),
             Name("Out"),
-            Number(if is_composite { "EDNS MW" } else { "Unreliability" }),
+            Number(self.risk_title()),
             Number("× normal"),
             Number("EENS MWh"),
             Prose("Remark"),
@@ -136,10 +150,7 @@ impl TimelineView<'_> {
                 first,
                 last,
                 if outage.ids.is_empty() { "-".to_owned() } else { words::brief(&outage.ids, 14) },
-                match outage.risk.composite {
-                    Some(_) if self.follows_load() => String::new(),
-                    _ => words::figure(&outage.risk),
-                },
+                self.risk(period),
                 words::times(outage.times_normal),
                 period.eens_mwh.map_or_else(String::new, |energy| plain(energy, 4)),
                 self.remark(period, 17),
@@ -199,7 +210,7 @@ impl View for TimelineView<'_> {
                 alert: (!alerts.is_empty()).then(|| listed(alerts, 2)),
             }
         };
-        let booking = |booking: &crate::maintenance::Booking| {
+        let booking = |booking: &maintenance::Booking| {
             let component = self.study.component(booking.component);
             let (id, label) = (component.reference(), component.description(self.study.network()));
             let name = format!("{id}  {}", words::label(&id, &label)).trim_end().to_owned();

@@ -19,15 +19,18 @@ pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     let cuts = |outage: &&Outage| !outage.newly_disconnects.is_empty();
     let cutting = result.outages.iter().filter(cuts).count();
     let rest = || result.outages.iter().filter(|outage| !cuts(outage));
-    let mut harms = vec![format!("{} off a load point outright", that_many(cutting, "cut"))];
+    let mut harms = Vec::new();
     if result.basis.normal.composite.is_some() {
         let shedding = rest().filter(|outage| outage.shed > result.basis.normal_shed).count();
-        harms.push(format!("{} load at the peak though nothing is cut off", that_many(shedding, "shed")));
+        harms.push(format!("{} load at the peak for certain", that_many(shedding, "shed")));
     }
     let hanging = rest().filter(|outage| !outage.hanging_points().is_empty()).count();
     harms.push(format!("{} a load point hanging on one component", that_many(hanging, "leave")));
     let all = counted(result.outages.len(), "single outage");
-    let mut findings = vec![riskiest, format!("Of {all}, {}.", listed(harms, NAMED))];
+    let joint = if cutting > 0 { ". Of the rest," } else { ", and" };
+    let harms =
+        format!("Of {all}, {} off a load point outright{joint} {}.", that_many(cutting, "cut"), listed(harms, NAMED));
+    let mut findings = vec![riskiest, harms];
     if result.outages.len() < study.components().len() {
         let missed = counted(study.components().len() - result.outages.len(), "component");
         findings.push(format!("The run ended before it examined {missed} more."));
@@ -35,7 +38,7 @@ pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     findings
 }
 
-/// What must never be out together, and what was screened out.
+/// What must never be out together.
 pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
     let Some(screening) = result.screening.as_ref().filter(|screening| screening.pairs > 0) else {
         return vec!["There is no pair of components to judge.".to_owned()];
@@ -67,7 +70,6 @@ pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
             sharpen(&result.basis)
         ));
     }
-    findings.extend(screened_out(screening));
     findings
 }
 
@@ -97,7 +99,8 @@ fn sharpen(basis: &Basis) -> &'static str {
     }
 }
 
-fn screened_out(screening: &Screening) -> Option<String> {
+/// Exactly which pairs a list leaves out, if any.
+pub(crate) fn screened_out(screening: &Screening) -> Option<String> {
     let &Screening { pairs, listed, listed_unsolved, found_clear, unexamined, cuts_complete, .. } = screening;
     if listed == pairs && listed_unsolved == 0 {
         return None;
@@ -157,9 +160,7 @@ pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
         Some(overlap) if overlap.verdict == Verdict::Undecided => {
             format!("Undecided: having {names} out together {}; {}.", harm(study, all, overlap), sharpen(&result.basis))
         }
-        Some(_) => format!(
-            "Yes: {names} can be out together. No load point is cut off, and the overlap does not multiply the risk."
-        ),
+        Some(_) => format!("Yes: {names} can be out together. {}", why_clear(study, &result.basis)),
     };
     let mut risk = format!("Meanwhile {}", words::risk_against_normal(all));
     if let Some(composite) = all.risk.composite.filter(|composite| composite.eens_mwh.is_none()) {
@@ -168,9 +169,22 @@ pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
     }
     let hanging = all.hanging.as_ref().filter(|hanging| !hanging.load_points.is_empty()).map(|hanging| {
         let (points, on) = (words::load_points(study, &hanging.load_points), listed(&hanging.on, 2 * NAMED));
-        format!("It leaves {points} hanging on one component, so keep {on} in service.")
+        format!("It leaves {points} hanging on one component, so do not also take out {on}.")
     });
     [answer].into_iter().chain(harmful).chain([risk + "."]).chain(hanging).collect()
+}
+
+/// Says so where ratings could still forbid what connectivity allows.
+fn why_clear(study: &Study, basis: &Basis) -> &'static str {
+    let has_ratings = study.graph().edge_weights().any(|link| link.rating.is_some());
+    match basis.normal.composite {
+        Some(_) => "They neither cut off nor shed load, and the overlap does not multiply the risk.",
+        None if has_ratings && study.weighting() == Weighting::Demand => {
+            "No load point is cut off, and the overlap does not multiply the risk. That leaves ratings aside: add \
+             --composite to see whether the other lines can carry the load."
+        }
+        None => "No load point is cut off, and the overlap does not multiply the risk.",
+    }
 }
 
 /// The state against which outages are measured.

@@ -2,7 +2,7 @@
 
 pub(crate) mod charts;
 pub(crate) mod findings;
-pub(super) mod tables;
+pub(crate) mod tables;
 pub(crate) mod words;
 
 use std::io::{self, Write};
@@ -60,7 +60,8 @@ impl View for OutagesView<'_> {
             Question::Pairs => (findings::pairs(study, result), "Pairs out together, worst first"),
             Question::Together => (findings::together(study, result), "While out"),
         };
-        findings.iter().try_for_each(|finding| paragraph(out, finding))?;
+        let screened_out = result.screening.as_ref().and_then(findings::screened_out);
+        findings.iter().chain(&screened_out).try_for_each(|finding| paragraph(out, finding))?;
         let rows = self.shown(ROWS_SHOWN);
         if !rows.is_empty() {
             title(out, heading, rows.len(), result.outages.len())?;
