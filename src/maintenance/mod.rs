@@ -34,6 +34,7 @@ mod timeline;
 
 pub(crate) use briefing::{Briefing, LoadPointDetail};
 pub(crate) use calendar::{Booking, bookings};
+pub(crate) use exposure::Arcs;
 pub use outage::{Basis, Hanging, Outage, Outages, Overlap, Verdict};
 pub use pairs::Screening;
 pub(crate) use planner::admit_nodes;

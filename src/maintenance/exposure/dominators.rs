@@ -8,7 +8,7 @@ const NONE: usize = usize::MAX;
 
 /// A directed graph as lists of neighbours.
 #[derive(Default)]
-pub(super) struct Arcs {
+pub(crate) struct Arcs {
     next: Vec<Vec<usize>>,
     previous: Vec<Vec<usize>>,
 }
@@ -122,7 +122,7 @@ struct Search {
 }
 
 /// For each vertex, the vertices that lie on every path to it from the root.
-pub(super) struct Tree {
+pub(crate) struct Tree {
     above: Vec<usize>,
     depth: Vec<usize>,
 }

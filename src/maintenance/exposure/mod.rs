@@ -17,6 +17,7 @@ use std::{
 
 use rayon::prelude::*;
 
+pub(crate) use self::dominators::Arcs;
 use self::{
     grid::Site,
     pocket::{Load, Pocket},
