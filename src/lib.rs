@@ -4,6 +4,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod analysis;
+#[cfg(feature = "cli")]
+mod bundled;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -44,9 +44,9 @@ use crate::{
 };
 
 /// An exact contraction is quick if it joins no more pairs than this: a fraction of a second.
-const QUICK_PAIRS: u64 = 12_000_000;
+const QUICK_PAIRS: f64 = 12e6;
 /// Plans overestimate on sparse grids, so one is tried even at this many times the quick work.
-const OPTIMISM: f64 = 10.0;
+const OPTIMISM: f64 = 4.0;
 /// Past this many parts, a circuit is exact only where pruning finds nothing to skip.
 const MOST_QUICK_PARTS: usize = 5_000;
 
@@ -94,11 +94,8 @@ fn solve_exactly(
     if !at_any_cost && circuit.parts.len() > MOST_QUICK_PARTS {
         return Err(Stop::WorkLimit);
     }
-    // A row of reachabilities costs several times as much as a packed one.
-    let quick = if circuit.needs_reachability() { QUICK_PAIRS / 4 } else { QUICK_PAIRS };
-    let optimism = if circuit.parts.iter().any(|part| part.one_way) { 1.0 } else { OPTIMISM };
-    let (most_pairs, most_work) =
-        if at_any_cost { (u64::MAX, f64::INFINITY) } else { (quick, optimism * quick as f64) };
+    let quick = ((QUICK_PAIRS / plan::pair_work(&circuit)) as u64, OPTIMISM * QUICK_PAIRS);
+    let (most_pairs, most_work) = if at_any_cost { (u64::MAX, f64::INFINITY) } else { quick };
     let control = &control.with_share_of_time(0.75).staged("solving exactly");
     let t0 = Instant::now();
     let problem = context.plan(circuit, Pruning::NONE, most_work, control)?;

@@ -31,6 +31,8 @@ pub(super) struct Start {
     pub spared_pairs: usize,
     /// The first threshold, as a share of the tolerance, times the number of branches solved together.
     pub threshold: f64,
+    /// Grids of fewer branches than this aim beyond the tolerance.
+    pub small_grid: f64,
 }
 
 impl Default for Start {
@@ -39,6 +41,7 @@ impl Default for Start {
             reach: knob("REACH", 40.0) as usize,
             spared_pairs: knob("SPARED", 32.0) as usize,
             threshold: knob("THR", 0.01),
+            small_grid: 1000.0,
         }
     }
 }
@@ -88,9 +91,11 @@ pub(super) fn refine(
 /// The more promising first.
 fn ladders(context: &Context<'_>, terrain: &Terrain<'_>, start: Start) -> [Ladder; 2] {
     let graph = context.study.graph();
+    // A small grid can have more digits than were asked for at no cost that anyone would notice.
+    let aim = context.tolerance * (graph.edge_count() as f64 / start.small_grid).clamp(0.03, 1.0).powi(2);
     let ladder = |way, branches: usize, most_pairs, is_useless: bool| {
-        let threshold = start.threshold * context.tolerance / branches.max(1) as f64;
-        let pruning = Pruning { threshold, spared_pairs: start.spared_pairs, slack: context.tolerance / 20.0 };
+        let threshold = start.threshold * aim / branches.max(1) as f64;
+        let pruning = Pruning { threshold, spared_pairs: start.spared_pairs, slack: aim / 20.0 };
         Ladder {
             way,
             effort: Effort { pruning, most_pairs },

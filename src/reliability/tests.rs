@@ -94,7 +94,13 @@ fn bounds_hold_with_pruning_and_regions_forced() {
 fn refined(study: &Study, tolerance: f64) -> Solution {
     let context = Context::new(study, tolerance, true);
     let mut ledger = Ledger::new(&context);
-    refine(&context, &mut ledger, Start { reach: 1, spared_pairs: 0, threshold: 1e3 }, &Control::new()).unwrap();
+    refine(
+        &context,
+        &mut ledger,
+        Start { reach: 1, spared_pairs: 0, threshold: 1e3, small_grid: 1.0 },
+        &Control::new(),
+    )
+    .unwrap();
     ledger.close(&vec![true; study.components().len()], None)
 }
 

@@ -4,7 +4,10 @@ use crate::{
     cli::{options::AnalysisOptions, session::Session},
     error::Result,
     output::views::analysis::Overview,
+    sets::likeliest_cuts,
 };
+
+const CUTS_SHOWN: usize = 6;
 
 /// Every load point's reliability, worst first, and the most critical components
 #[derive(clap::Args)]
@@ -15,6 +18,9 @@ pub struct Args {
 }
 
 pub fn run(Args { options }: &Args, session: &mut Session) -> Result<()> {
-    let (study, _settings, analysis) = options.analyze(session)?;
-    options.emit(&Overview { shown: options.shown(&study, &analysis) }, &study, session)
+    let (study, settings, analysis) = options.analyze(session)?;
+    let shown = options.shown(&study, &analysis);
+    let how_many = shown.top.unwrap_or(CUTS_SHOWN);
+    let cuts = study.only_target().ok().map(|target| likeliest_cuts(&study, target.node, how_many, &settings.control));
+    options.emit(&Overview { shown, cuts: cuts.as_ref() }, &study, session)
 }

@@ -11,6 +11,13 @@ pub(in crate::reliability) struct CostModel {
     possible: Vec<f64>,
     /// By width: those that survive pruning. They differ by a few failures, so they grow as a power.
     likely: Vec<f64>,
+    pair_work: f64,
+}
+
+/// What one pair of the circuit's rows costs, in pairs of packed rows. Each distinct demand is
+/// followed separately.
+pub(in crate::reliability) fn pair_work(circuit: &Circuit) -> f64 {
+    if circuit.needs_reachability() { 4.0 + (circuit.demands.len() as f64 / 2.0).min(12.0) } else { 1.0 }
 }
 
 impl CostModel {
@@ -32,11 +39,18 @@ impl CostModel {
             Some(number.powf(power))
         });
         let likely = (0..=2 * MOST_LANES).map(|width| (2.0 + width as f64).powf(VISIBLE * failures));
-        Self { possible: catalan.collect(), likely: likely.collect() }
+        Self { possible: catalan.collect(), likely: likely.collect(), pair_work: pair_work(circuit) }
     }
 
-    pub(super) fn most_rows(&self, width: usize) -> f64 {
-        self.possible.get(width).map_or(f64::INFINITY, |possible| possible.min(self.likely[width]))
+    pub(super) fn most_rows(&self, width: usize, plants: i32) -> f64 {
+        // Each plant may reach any of the blocks, or none.
+        let sets = (1.0 + 0.5 * width as f64).powi(plants);
+        self.possible.get(width).map_or(f64::INFINITY, |possible| self.likely[width].min(possible * sets))
+    }
+
+    /// In units of one pair of packed rows. A new row costs about three pairs more.
+    pub(super) fn work(&self, pairs: f64, rows: f64) -> f64 {
+        self.pair_work * (pairs + 3.0 * rows)
     }
 
     /// `width` is the sum of the two tables' widths.

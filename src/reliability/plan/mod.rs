@@ -12,7 +12,7 @@ mod walk;
 
 use rayon::prelude::*;
 
-pub(super) use self::cost::CostModel;
+pub(super) use self::cost::{CostModel, pair_work};
 use self::tree::Tree;
 use super::circuit::Circuit;
 use crate::control::Control;

@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use petgraph::unionfind::UnionFind;
 
 use super::{CostModel, MOST_LANES};
-use crate::reliability::circuit::{Circuit, VertexId};
+use crate::reliability::circuit::{Circuit, Feed, VertexId};
 
 /// Some parts taken together.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,8 @@ pub(super) struct Cluster {
     pub work: f64,
     /// How many vertices its own join handles.
     pub lanes: usize,
+    /// How many plants it holds.
+    pub plants: i32,
 }
 
 pub(super) struct Tree<'a> {
@@ -43,7 +45,8 @@ impl<'a> Tree<'a> {
             let mut boundary: Vec<_> = part.ends.iter().map(|&end| (end, 1)).collect();
             boundary.sort_unstable();
             let rows = if part.component.is_some() { 2.0 } else { 1.0 };
-            tree.clusters.push(Cluster { halves: None, lanes: boundary.len(), boundary, rows, work: 0.0 });
+            let plants = matches!(part.feed, Feed::Plant(_)).into();
+            tree.clusters.push(Cluster { halves: None, lanes: boundary.len(), boundary, rows, work: 0.0, plants });
         }
         let mut together = UnionFind::<usize>::new(circuit.parts.len());
         let mut cluster_of: Vec<usize> = (0..circuit.parts.len()).collect();
@@ -88,9 +91,9 @@ impl<'a> Tree<'a> {
         let lanes = boundary.len();
         boundary.retain(|&(vertex, inside)| (inside as usize) < self.parts_at[vertex as usize].len());
         let pairs = (a.rows * b.rows).min(self.model.most_pairs(a.boundary.len() + b.boundary.len()));
-        let rows = pairs.min(self.model.most_rows(boundary.len()));
-        // A new row costs about as much as three pairs.
-        Cluster { halves: Some(halves), boundary, rows, work: pairs + 3.0 * rows, lanes }
+        let plants = a.plants + b.plants;
+        let rows = pairs.min(self.model.most_rows(boundary.len(), plants));
+        Cluster { halves: Some(halves), boundary, rows, work: self.model.work(pairs, rows), lanes, plants }
     }
 
     pub fn work(&self) -> f64 {

@@ -18,6 +18,7 @@ use crate::{
         json,
         text::{paragraph, printable, title},
     },
+    sets::LikeliestCuts,
     wording::counted,
 };
 
@@ -37,6 +38,8 @@ pub(crate) struct Shown<'a> {
 /// `analyze`: the findings, the worst load points and the most critical components.
 pub(crate) struct Overview<'a> {
     pub shown: Shown<'a>,
+    /// Where there is one load point: the ways in which it goes dark.
+    pub cuts: Option<&'a LikeliestCuts>,
 }
 
 /// `importance`: every component with every measure.
@@ -46,6 +49,8 @@ pub(crate) struct Ranking<'a>(pub Shown<'a>);
 struct Document<'a> {
     #[serde(flatten)]
     analysis: &'a Analysis,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    likeliest_cuts: Option<&'a LikeliestCuts>,
     notes: Vec<String>,
 }
 
@@ -54,11 +59,15 @@ impl Shown<'_> {
         &rows[..rows.len().min(self.top.unwrap_or(usually))]
     }
 
-    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn json(&self, out: &mut dyn Write, likeliest_cuts: Option<&LikeliestCuts>) -> io::Result<()> {
         let truncated = self.top.map(|top| self.analysis.truncated(top));
         json::write(
             out,
-            &Document { analysis: truncated.as_ref().unwrap_or(self.analysis), notes: findings::notes(self.study) },
+            &Document {
+                analysis: truncated.as_ref().unwrap_or(self.analysis),
+                likeliest_cuts,
+                notes: findings::notes(self.study),
+            },
         )
     }
 
@@ -83,11 +92,15 @@ impl View for Overview<'_> {
             title(out, &format!("Components by {}", analysis.ranked_by), components.len(), analysis.components.len())?;
             tables::leading_components(out, study, components, analysis.ranked_by)?;
         }
+        if let Some(cuts) = self.cuts {
+            writeln!(out)?;
+            super::sets::likeliest(out, study, cuts, analysis.system.unreliability)?;
+        }
         self.shown.notes(out)
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.shown.json(out)
+        self.shown.json(out, self.cuts)
     }
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
@@ -125,7 +138,7 @@ impl View for Ranking<'_> {
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.0.json(out)
+        self.0.json(out, None)
     }
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::{
-    analysis::{Importance, LoadPointIndices, Measure},
+    analysis::{Importance, Indices, LoadPointIndices, Measure},
     estimate::{Certainty, Estimate},
     model::{Availability, Study},
     output::{
@@ -37,7 +37,7 @@ pub(super) fn load_points(out: &mut dyn Write, points: &[LoadPointIndices]) -> i
             point.id.clone(),
             point.label.clone().filter(|label| *label != point.id).unwrap_or_default(),
             point.demand.map_or_else(String::new, |demand| format!("{demand:.1}")),
-            if is_sharp { decimal(indices.reliability(), 10) } else { String::new() },
+            if is_sharp { reliability(indices) } else { String::new() },
             scientific(indices.unreliability, 4),
             indices.sampled_unreliability.map_or_else(String::new, |sample| scientific(sample, 4)),
             plain(indices.outage_hours_per_year(), 4),
@@ -46,6 +46,18 @@ pub(super) fn load_points(out: &mut dyn Write, points: &[LoadPointIndices]) -> i
         ]
     };
     table(out, &columns, points.iter().map(row))
+}
+
+/// Only a supply that cannot fail is shown as 1.
+fn reliability(indices: &Indices) -> String {
+    match indices.unreliability.upper() {
+        0.0 => "1".to_owned(),
+        ..1e-10 => ">0.9999999999".to_owned(),
+        _ if indices.unreliability.lower() < 1e-10 && !indices.unreliability.is_exact() => {
+            format!(">{:.10}", ((1.0 - indices.unreliability.upper()) * 1e10).floor() / 1e10)
+        }
+        _ => decimal(indices.reliability(), 10),
+    }
 }
 
 /// Criticality, Birnbaum and RAW, and the measure that ranks them if it is another.
