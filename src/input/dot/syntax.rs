@@ -17,10 +17,10 @@ use super::{
 };
 use crate::error::Result;
 
-/// The most ids in a piece.
-const PIECE: usize = 64;
+/// The length in bytes at which a piece is cut.
+const PIECE: usize = 256;
 const REMEMBERED_FORMS: usize = 4096;
-/// An id that stands for nothing: it fills an empty list, and heads the later pieces of a statement.
+/// An id that stands for nothing: it heads each list, so that none is empty, and each later piece.
 const FILLER: &str = "_";
 
 type Pair<'a> = (ID<'a>, ID<'a>);
@@ -131,20 +131,20 @@ impl<'a> Parser<'a> {
         let tokens = self.tokens;
         let Some(start) = body.clone().find(|&id| tokens.kind(id) != Kind::Semicolon) else { return Ok(None) };
         let mut statement = Statement::default();
-        let (mut at, mut in_list) = (start, false);
+        let (mut at, mut in_list, mut has_list) = (start, false, false);
         while at < body.end && (in_list || at == start || !self.ends_before(at)) {
-            let starts_attribute = in_list && tokens.kind(at).is_id() && tokens.kind(at + 1) == Kind::Equals;
-            if self.ids.len() >= PIECE && (starts_attribute || tokens.kind(at).is_edge_operator()) {
+            if self.text.len() >= PIECE && self.can_cut_before(at, in_list, has_list) {
                 if in_list {
-                    self.text.extend([FILLER, " = ", FILLER, " ] "]);
+                    self.text.push_str("] ");
                 }
                 self.parse_piece(&mut statement).ok_or_else(|| fault::in_statement(tokens, start))?;
-                self.text.extend([FILLER, if in_list { " [ " } else { " " }]);
+                self.text.push_str(if in_list { "_ [ _ = _ " } else { "_ " });
             }
             // No sound piece is this long, and the parser's stack must not depend on the file.
-            if self.text.len() > 32 * PIECE {
+            if self.text.len() > 2 * PIECE {
                 return Err(fault::in_statement(tokens, start));
             }
+            has_list |= tokens.kind(at) == Kind::OpenBracket;
             in_list = tokens.kind(at) == Kind::OpenBracket || in_list && tokens.kind(at) != Kind::CloseBracket;
             at = self.normalise(at, in_list)?;
         }
@@ -158,6 +158,15 @@ impl<'a> Parser<'a> {
         let (last, next) = (self.tokens.kind(at - 1), self.tokens.kind(at));
         let is_whole = last.is_id() || matches!(last, Kind::CloseBracket | Kind::CloseBrace);
         next == Kind::Semicolon || is_whole && (next.is_id() || next.is_keyword() || next == Kind::OpenBrace)
+    }
+
+    /// Before an attribute, at the end of a list, or before a link of a chain.
+    fn can_cut_before(&self, at: TokenId, in_list: bool, has_list: bool) -> bool {
+        let [last, next, then] = [at - 1, at, at + 1].map(|id| self.tokens.kind(id));
+        match in_list {
+            true => last != Kind::Equals && (next == Kind::CloseBracket || next.is_id() && then == Kind::Equals),
+            false => next.is_edge_operator() && !has_list,
+        }
     }
 
     /// Adds what starts at this token to the piece, and gives the token after it.
@@ -175,8 +184,8 @@ impl<'a> Parser<'a> {
             return Err(fault::wrong_operator(tokens, at));
         }
         self.text.extend(tokens.source(at).chars().map(|letter| letter.to_ascii_lowercase()).chain([' ']));
-        if kind == Kind::OpenBracket && tokens.kind(at + 1) == Kind::CloseBracket {
-            self.text.extend([FILLER, " = ", FILLER, " "]);
+        if kind == Kind::OpenBracket && tokens.kind(at + 1) != Kind::Comma && tokens.kind(at + 1) != Kind::Semicolon {
+            self.text.push_str("_ = _ ");
         }
         Ok(at + 1)
     }

@@ -227,3 +227,67 @@ fn quoted(text: &str, is_label: bool) -> String {
     }
     spelt + "\""
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::input::parse_network;
+
+    fn written(network: &Network) -> String {
+        let mut bytes = Vec::new();
+        write(network, &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
+    }
+
+    /// Every field but the places.
+    fn contents(network: &Network) -> String {
+        let unplaced = |unit: &Unit| Unit { place: None, ..unit.clone() };
+        let nodes = network.nodes().iter();
+        let nodes =
+            nodes.map(|node| Node { place: None, units: node.units.iter().map(unplaced).collect(), ..node.clone() });
+        let branches = network.branches().iter().map(|branch| Branch { place: None, ..branch.clone() });
+        format!("{:#?}\n{:#?}", nodes.collect::<Vec<_>>(), branches.collect::<Vec<_>>())
+    }
+
+    fn assert_reads_back(network: &Network) {
+        let text = written(network);
+        let again = parse_network("again.dot", &text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(contents(&again), contents(network), "{text}");
+        assert!(again.warnings().is_empty(), "{:?}", again.warnings());
+    }
+
+    #[test]
+    fn every_attribute_reads_back_the_same() {
+        let text = r#"digraph "A grid" {
+            a [source=true, label="R &amp;amp; D; \\N", pos="1.5,-2", shape=box, xlabel="two\nlines", q=1e-20,
+               units="2x40@0.03,1x10.3,1x5@0.1,1x7@0.5", unit_1_name="G \"1\"", unit_1_kind=hydro,
+               unit_2_repair_time=45, unit_2_derated="20@0.01,10@0.002", unit_5_mttf=1460, unit_5_mttr=45]
+            "node" [load=true, demand=12.5, customers=7, voltage_kv=0.4, longitude=45.4, latitude=35.6]
+            c [in_service=false, style=dotted, failure_rate=0.02, repair_time=12]
+            a -> "node" [reliability=0.999999999, capacity=85, length=43.379, kind=line, circuit=A, voltage_kv=132]
+            a -> "node" [id="7#", label=T, third=c, dir=both, kind=transformer, q=0.03, repair_time=768, color=red]
+            c -> a [dir=back, in_service=false, style=bold, p=0]
+            c -> c }"#;
+        let network = parse_network("grid.dot", text).unwrap();
+        assert_reads_back(&network);
+        assert!(written(&network).contains("failure_rate=0.02, repair_time=12"));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn any_name_and_any_rate_read_back_the_same(
+            name in r#"[ -~\n\\"é]{0,12}"#,
+            thousandths in 1..100_000_u32,
+            hours in 1..2000_u32,
+        ) {
+            let mut network = Network::new();
+            let failure = FailureData::from_rate(f64::from(thousandths) / 1000.0, hours.into()).unwrap();
+            network.branch("1", &name, &name.repeat(900), failure).unwrap();
+            assert_reads_back(&network);
+        }
+    }
+}
