@@ -49,7 +49,7 @@ fn edges_follow_graphvizs_rules() {
 #[test]
 fn a_long_chain_or_list_is_one_statement() {
     let chain: Vec<_> = (0..20_000).map(|node| node.to_string()).collect();
-    let network = read(&format!("graph {{ {} [q=0.5 {} capacity=7] }}", chain.join("--"), "color=red ".repeat(500)));
+    let network = read(&format!("graph {{ {} [q=0.5 {} capacity=7] }}", chain.join("--"), "owner=me ".repeat(500)));
     assert_eq!((network.nodes().len(), network.branches().len()), (20_000, 19_999));
     let has_both = |branch: &Branch| branch.failure.is_some() && branch.rating.is_some();
     assert!(network.branches().iter().all(has_both));
@@ -105,7 +105,7 @@ fn an_error_has_its_line_column_and_cure() {
         ("a -- b [p=0,99]", 13, "`99` has no value", "decimals with a point"),
         ("a -- b [label=North line]", 21, "`line` has no value", "in quotes"),
         ("a -- b [p=0.9\nc -- d", 8, "`[` is never closed", "add a `]`"),
-        ("a -- b p=0.9 ]", 14, "found `]`", "node"),
+        ("a -- b p=0.9 ]", 14, "found `]`", "remove it"),
         ("a [p=0.9] -- b", 11, "found `--`", "after the whole edge"),
         ("a -- bus-1", 9, "`-` cannot stand here", "quotes"),
         ("a — b", 3, "`—` cannot stand here", "word processor"),
