@@ -125,7 +125,7 @@ impl List {
 
     fn failure(&mut self, prefix: &str, failure: Option<FailureData>) {
         let Some(failure) = failure else { return };
-        for (name, figure) in rates(failure).map_or_else(|| probability(failure), Vec::from) {
+        for (name, figure) in figures(failure) {
             self.add(&format!("{prefix}{name}"), number(figure));
         }
     }
@@ -155,6 +155,11 @@ impl List {
 }
 
 type Figure = (&'static str, f64);
+
+/// The attributes that read back as this data.
+pub(super) fn figures(failure: FailureData) -> Vec<Figure> {
+    rates(failure).map_or_else(|| probability(failure), Vec::from)
+}
 
 /// The rates, in round figures, that give exactly this data, if there are any.
 fn rates(failure: FailureData) -> Option<[Figure; 2]> {
