@@ -93,10 +93,18 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let options = Options { measure: args.rank_by, neighbourhood: args.neighbourhood(&study)? };
     let analysis = analyze(&study, &args.solver.settings(session))?;
     let map = Map::new(&study, &analysis, &options);
-    let bytes = match args.format() {
-        Format::Dot => return session.write(path, |out| map.dot(out)),
-        Format::Svg => map.svg().into_bytes(),
-        Format::Png => chart::png(&map.svg())?,
+    if args.format() == Format::Dot {
+        return session.write(path, |out| map.dot(out));
+    }
+    if map.is_crowded() && options.neighbourhood.is_none() {
+        session.note("on a grid this large only the worst places are named; --around NODE draws one of them in full");
+    }
+    let svg = map.svg();
+    let bytes = if args.format() == Format::Png {
+        session.warn(chart::png_warning(&svg).as_slice());
+        chart::png(&svg)?
+    } else {
+        svg.into_bytes()
     };
     session.write(path, |out| out.write_all(&bytes))
 }

@@ -10,8 +10,8 @@ pub(super) mod ruler;
 mod tests;
 mod timeline;
 
-pub(crate) use canvas::png;
 use canvas::{Canvas, Font};
+pub(crate) use canvas::{png, png_warning};
 
 use crate::estimate::Estimate;
 
@@ -27,6 +27,7 @@ pub(crate) struct Chart {
 
 pub(crate) enum Plot {
     /// Ranked horizontal bars, the first on top, with whiskers where a figure is not exact.
+    /// Two spaces in every name set ids apart from their labels, in columns.
     Bars { axis: Axis, bars: Vec<(String, Estimate)> },
     /// Series over a numeric axis, with named levels such as a threshold across them.
     Curves { x: Axis, y: Axis, series: Vec<Series>, levels: Vec<(String, f64)> },

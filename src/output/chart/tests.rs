@@ -10,7 +10,7 @@ use super::{
 };
 
 const NAMES: [&str; 7] = [
-    "7",
+    "7  Dukan SS → Azadi",
     "<script>alert(1)</script>",
     "a\"b & 'c'",
     "سلێمانی → هەولێر",
@@ -135,6 +135,13 @@ fn kurdish_names_are_joined_and_keep_their_sides_of_an_arrow() {
     let sulaimani = ["uniFBFD", "uniFEE7", "uniFE8E", "uniFEE4", "uni06CE.medi", "uniFEE0", "uniFEB3"];
     let hewler = ["uniFEAE", "uni06CE.medi", "uniFEDF", "uni0648", "uni06D5.fina", "uniFEEB"];
     assert_eq!(glyphs, [&sulaimani[..], &["arrowright"], &hewler].concat());
+}
+
+#[test]
+fn letters_that_a_png_cannot_show_get_a_warning() {
+    let warning = |name| png_warning(&bars(Scale::Auto, &[(name, 1e-9.into())]));
+    assert!(warning("北京").unwrap().message().contains("京 and 北"));
+    assert!(warning("ڕانیە → چوارتا، Київ").is_none());
 }
 
 #[test]

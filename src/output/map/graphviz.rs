@@ -12,7 +12,7 @@ use super::{
 use crate::{
     model::{Network, Origin, Position, Study},
     output::{
-        chart::canvas::{INK, WHITE},
+        chart::canvas::{BLUE, INK, WHITE},
         export::dot,
     },
 };
@@ -37,7 +37,7 @@ impl Map<'_> {
         for wire in &self.scene.wires {
             restyle(&mut network.branches_mut()[wire.branch].style, self.wire_style(wire));
         }
-        let _graph = [
+        let graph = [
             // The engine that keeps the given positions, whichever Graphviz command is run.
             ("layout", "nop".to_owned()),
             ("splines", (self.page.detail == Detail::Full).to_string()),
@@ -47,7 +47,7 @@ impl Map<'_> {
             ("fontsize", "12".to_owned()),
             ("label", self.caption()),
         ];
-        dot::write(&network, out)
+        dot::write_with(&network, &graph, out)
     }
 
     /// The title and the legend, in words.
@@ -91,14 +91,17 @@ impl Map<'_> {
         let (pen, branch) = (self.pen(wire), &self.study.network().branches()[wire.branch]);
         let mut style = vec![
             ("color", pen.colour.to_string()),
-            ("penwidth", format!("{:.1}", pen.width)),
+            // Graphviz scales arrowheads with the line, and centres labels on it.
+            ("penwidth", format!("{:.1}", 0.4 + 0.5 * pen.width)),
+            ("arrowsize", "0.7".to_owned()),
+            ("fontcolor", BLUE.to_string()),
             ("style", if wire.is_out { "dashed" } else { "solid" }.to_owned()),
             ("fontname", "sans-serif".to_owned()),
             ("fontsize", format!("{:.0}", self.page.radius)),
             ("tooltip", self.wire_tooltip(wire)),
         ];
         if self.page.detail == Detail::Full && branch.label.is_none() {
-            style.push(("xlabel", branch.id.clone()));
+            style.push(("xlabel", format!(" {} ", branch.id)));
         }
         style
     }

@@ -9,7 +9,8 @@ use super::{
 };
 use crate::{
     analysis::Measure,
-    output::chart::canvas::{BLUE, Canvas, Colour, Font, Key, MUTED, Pen, Point, Shape, WHITE},
+    model::ComponentKind,
+    output::chart::canvas::{BLUE, Canvas, Colour, Font, Key, MARGIN, MUTED, Pen, Point, RULE, Shape, WHITE, point},
     wording::counted,
 };
 
@@ -25,6 +26,8 @@ fn line_key(name: impl Into<String>, pen: Pen) -> Key<'static> {
 
 impl Map<'_> {
     pub(super) fn draw_legend(&self, canvas: &mut Canvas) {
+        canvas.line(point(MARGIN, canvas.y), point(canvas.right(), canvas.y), Pen::new(RULE, 1.0));
+        canvas.y += 10.0;
         canvas.legend("Load points: unreliability (probability of no supply)", &self.risk_keys());
         canvas.legend(&format!("Lines: {}", self.weight_meaning()), &self.weight_keys());
         canvas.legend("", &self.symbol_keys());
@@ -34,6 +37,14 @@ impl Map<'_> {
             Detail::Highlights => "The worst load points are named, and in blue the most important branches.",
         };
         canvas.paragraph(named, Font { colour: BLUE.towards(MUTED, 0.5), ..Font::NOTE });
+
+        let components = self.analysis.components.iter().filter(|each| each.unavailability < 1.0);
+        let foremost = components.rev().max_by(|a, b| self.weights.excess(a).total_cmp(&self.weights.excess(b)));
+        if let Some(unit) = foremost.filter(|each| each.kind == ComponentKind::Unit) {
+            let (place, weight) = (&unit.label, self.weight_words(unit));
+            let note = format!("Generating units are not drawn. The {place} matters more than any line: {weight}.");
+            canvas.paragraph(&note, Font::NOTE);
+        }
 
         let unsure = self.scene.sites.iter().filter_map(|site| site.risk).filter(|&risk| self.risks.is_unsure(risk));
         let unsure = unsure.count() + self.scene.importances().filter(|each| self.weights.is_unsure(each)).count();
@@ -56,17 +67,14 @@ impl Map<'_> {
     }
 
     /// The colours in use and their meanings, from the safest.
-    pub(super) fn risk_classes(&self) -> Vec<(Colour, String)> {
+    fn risk_keys(&self) -> Vec<Key<'static>> {
         let risks = || self.scene.sites.iter().filter_map(|site| site.risk);
         let special = |colour, name: &str| {
             risks().any(|risk| self.risks.colour(risk) == colour).then(|| (colour, name.to_owned()))
         };
         let (never, always) = (special(NEVER_LOST, "0, never lost"), special(CUT_OFF, "1, cut off"));
-        never.into_iter().chain(self.risks.classes()).chain(always).collect()
-    }
-
-    fn risk_keys(&self) -> Vec<Key<'static>> {
-        self.risk_classes().into_iter().map(|(colour, name)| load_key(name, colour)).collect()
+        let classes = never.into_iter().chain(self.risks.classes()).chain(always);
+        classes.map(|(colour, name)| load_key(name, colour)).collect()
     }
 
     fn weight_keys(&self) -> Vec<Key<'static>> {

@@ -9,6 +9,7 @@ mod layout;
 mod legend;
 mod page;
 mod paint;
+mod placement;
 mod route;
 mod scales;
 mod scene;
@@ -64,6 +65,11 @@ impl<'a> Map<'a> {
         Self { study, analysis, options, scene, page, risks, weights }
     }
 
+    /// Whether there are too many nodes for each to be named.
+    pub fn is_crowded(&self) -> bool {
+        self.page.detail == page::Detail::Highlights
+    }
+
     fn node_names(&self, nodes: impl Iterator<Item = NodeId>) -> String {
         let network = self.study.network();
         listed(nodes.map(|node| scene::full_name(&network[node])), 3)
@@ -71,11 +77,13 @@ impl<'a> Map<'a> {
 
     fn title(&self) -> String {
         let subject = match self.study.load_points() {
-            [only] => format!("Risk to the supply of {}", self.node_names([only.node].into_iter())),
-            _ => "Risk at each load point".to_owned(),
+            [only] => format!("to the supply of {}", self.node_names([only.node].into_iter())),
+            _ => "at each load point".to_owned(),
         };
-        let name = &self.study.network().name;
-        format!("{name}{}{subject}, and the lines that matter", if name.is_empty() { "" } else { ": " })
+        match self.study.network().name.as_str() {
+            "" => format!("Risk {subject}, and the lines that matter"),
+            name => format!("{name}: risk {subject}, and the lines that matter"),
+        }
     }
 
     fn subtitle(&self) -> String {

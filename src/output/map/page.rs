@@ -26,6 +26,7 @@ pub struct Page {
 }
 
 impl Page {
+    /// A typical link of the layout has length 1.
     pub fn new(layout: &[Point]) -> Self {
         // Room for the labels of the outermost sites.
         const EDGE: Point = point(84.0, 48.0);
@@ -38,14 +39,16 @@ impl Page {
 
         // A chain has no area, so its length counts too.
         let spacing = (width * height / count).sqrt().max(width.max(height) / count);
-        let radius = if layout.len() < 3 { 10.0 } else { (spacing * 0.11).clamp(2.0, 10.0) };
-        let mut places: Vec<_> = layout.iter().map(|&p| area.centre() + (p - bounds.centre()) * scale).collect();
-        separate(&mut places, 2.0 * radius + 1.0, area);
         let detail = match layout.len() {
             ..=45 => Detail::Full,
             46..=350 => Detail::Nodes,
             _ => Detail::Highlights,
         };
+        // Real grids cluster, so a symbol must also be small beside a typical link.
+        let least = [7.0, 4.5, 2.0][detail as usize];
+        let radius = (0.11 * spacing).min(0.2 * scale).clamp(least, 10.0);
+        let mut places: Vec<_> = layout.iter().map(|&p| area.centre() + (p - bounds.centre()) * scale).collect();
+        separate(&mut places, 2.0 * radius + if detail == Detail::Highlights { 1.0 } else { 6.0 }, area);
         Self { area, places, radius, detail }
     }
 }

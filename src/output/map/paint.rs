@@ -2,7 +2,6 @@
 
 use super::{
     Map,
-    page::Detail,
     route::{self, Route},
     scene::{Site, Wire, full_name},
 };
@@ -62,18 +61,21 @@ impl Map<'_> {
     /// One `<svg>` element. A branch is a group with `data-branch`, and a node one with `data-node`.
     pub fn svg(mut self) -> String {
         let mut canvas = Canvas::new(self.page.area.width());
-        canvas.heading(&self.title(), &self.subtitle());
+        // A large map is first seen shrunk to fit, and its heading and legend must still be read.
+        let zoom = (self.page.area.width() / 100.0).floor().max(10.0) / 10.0;
+        canvas.y *= zoom;
+        canvas.enlarged(zoom, |canvas| canvas.heading(&self.title(), &self.subtitle()));
         let down = point(0.0, canvas.y - 8.0);
         self.page.places.iter_mut().for_each(|place| *place = *place + down);
         (self.page.area.top, self.page.area.bottom) = (down.y, self.page.area.bottom + down.y);
 
         let routes = route::routes(&self.scene.wires, &self.page);
-        self.draw_stubs(&mut canvas);
+        self.stubs().into_iter().for_each(|stub| canvas.path(stub, None, BEYOND));
         self.draw_wires(&mut canvas, &routes);
         self.draw_sites(&mut canvas);
         self.draw_labels(&mut canvas, &routes);
         canvas.y = self.page.area.bottom + 4.0;
-        self.draw_legend(&mut canvas);
+        canvas.enlarged(zoom, |canvas| self.draw_legend(canvas));
         canvas.finish(&self.title())
     }
 
@@ -97,7 +99,7 @@ impl Map<'_> {
     pub(super) fn wire_tooltip(&self, wire: &Wire<'_>) -> String {
         let id = &self.study.network().branches()[wire.branch].id;
         match wire.importance.filter(|_| !wire.is_out) {
-            Some(importance) if self.page.detail == Detail::Highlights => {
+            Some(importance) if self.is_crowded() => {
                 format!("{id}: {}", self.weight_words(importance))
             }
             Some(importance) => format!("{id} ({}): {}", importance.label, self.weight_words(importance)),
@@ -117,17 +119,17 @@ impl Map<'_> {
         if facts.is_empty() { name } else { format!("{name}: {}", facts.join(", ")) }
     }
 
-    /// A short dotted line outwards from each site at which the grid goes on.
-    fn draw_stubs(&self, canvas: &mut Canvas) {
+    /// A short dotted line from each site at which the grid goes on, away from its wires.
+    pub(super) fn stubs(&self) -> Vec<Route> {
         let places = &self.page.places;
         let mut outwards = vec![Point::default(); places.len()];
         for &Wire { ends: [a, b], .. } in &self.scene.wires {
             let along = (places[a] - places[b]).unit();
             (outwards[a], outwards[b]) = (outwards[a] + along, outwards[b] - along);
         }
-        for at in (0..places.len()).filter(|&at| self.scene.sites[at].continues) {
-            canvas.line(places[at], places[at] + outwards[at].unit() * (2.0 * self.page.radius + 8.0), BEYOND);
-        }
+        let length = 2.0 * self.page.radius + 8.0;
+        let stub = |at: usize| Route::bowed(places[at], places[at] + outwards[at].unit() * length, 0.0);
+        (0..places.len()).filter(|&at| self.scene.sites[at].continues).map(stub).collect()
     }
 
     fn draw_wires(&self, canvas: &mut Canvas, routes: &[Route]) {
@@ -149,7 +151,7 @@ impl Map<'_> {
 
     fn draw_wire(&self, canvas: &mut Canvas, wire: &Wire<'_>, route: Route) {
         let pen = self.pen(wire);
-        if self.page.detail < Detail::Highlights {
+        if !self.is_crowded() {
             canvas.hit_area(route);
         }
         canvas.path(route, None, pen);

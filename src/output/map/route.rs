@@ -17,7 +17,7 @@ pub struct Route {
 
 impl Route {
     /// The curve whose middle is `bow` to one side of the straight line.
-    fn bowed(from: Point, to: Point, bow: f64) -> Self {
+    pub fn bowed(from: Point, to: Point, bow: f64) -> Self {
         let (third, aside) = ((to - from) * (1.0 / 3.0), (to - from).unit().normal() * (bow * 4.0 / 3.0));
         Self { points: [from, from + third + aside, to - third + aside, to], is_straight: bow == 0.0 }
     }

@@ -41,7 +41,7 @@ impl RiskScale {
             round_limits(least, most, if most >= 30.0 * least { &[1.0] } else { &[1.0, 2.0, 5.0] })
         } else {
             // The floor on the step keeps figures that hardly differ from looking far apart.
-            let step = round_step(((most - least) / 5.0).max(most / 20.0));
+            let step = round_step(((most - least) / 5.0).max(most / 10.0));
             let (first, last) = ((least / step).floor() as i32, (most / step).floor() as i32 + 1);
             (first..=last).map(|multiple| (f64::from(multiple) * step).min(1.0)).collect()
         };
@@ -56,12 +56,9 @@ impl RiskScale {
     }
 
     fn class_colour(&self, class: usize) -> Colour {
-        match self.limits.len().saturating_sub(1) {
-            0 | 1 => RAMP[2],
-            // Two or three classes keep away from the ramp's alarming end.
-            count @ 2..=3 => RAMP[1 + class * 3 / (count - 1)],
-            count => RAMP[(class * (RAMP.len() - 1)).div_ceil(count - 1)],
-        }
+        // A few classes take the middle of the ramp: its ends would overstate their differences.
+        let count = self.limits.len().saturating_sub(1).max(2);
+        RAMP[(RAMP.len() - count).div_ceil(2) + class]
     }
 
     pub fn colour(&self, risk: Estimate) -> Colour {
@@ -172,8 +169,11 @@ impl WeightScale {
             };
             (self.pen_for(value - self.floor()), label)
         };
-        let divisors: &[f64] = if self.top > 1e-290 { &[1.0, 4.0, 20.0, 400.0] } else { &[] };
-        divisors.iter().map(|divisor| sample(self.top / divisor)).collect()
+        if self.top < 1e-290 {
+            return Vec::new();
+        }
+        let decade = 10_f64.powf((self.top / 2.0).log10().floor());
+        [self.top, decade, decade / 10.0, decade / 100.0].map(sample).into()
     }
 }
 
@@ -202,7 +202,7 @@ mod tests {
     #[test]
     fn risks_that_hardly_differ_share_a_colour() {
         let scale = scale(&[5.97e-4, 5.99e-4]);
-        assert_eq!(scale.classes(), [(scale.colour(5.97e-4.into()), "5.5×10⁻⁴ to 6×10⁻⁴".to_owned())]);
+        assert_eq!(scale.classes(), [(scale.colour(5.97e-4.into()), "5×10⁻⁴ to 6×10⁻⁴".to_owned())]);
     }
 
     #[test]

@@ -14,7 +14,7 @@ use std::fmt::{self, Display, Write};
 pub use font::{Font, typeset};
 pub use geometry::{Point, Rect, point};
 pub use legend::Key;
-pub use png::png;
+pub use png::{png, png_warning};
 
 use crate::output::text::printable;
 
@@ -262,6 +262,16 @@ impl Canvas {
         data.iter().for_each(|(name, value)| self.put(format_args!(r#" data-{name}="{}""#, Escaped(value))));
         self.put(format_args!("><title>{}</title>", Escaped(&font::in_reading_order(&printable(tooltip)))));
         draw(self);
+        self.body.push_str("</g>\n");
+    }
+
+    /// Lets `draw` add blocks that are `zoom` times their usual size.
+    pub fn enlarged(&mut self, zoom: f64, draw: impl FnOnce(&mut Self)) {
+        let width = self.width;
+        self.put(format_args!(r#"<g transform="scale({zoom})">"#));
+        (self.width, self.y) = (width / zoom, self.y / zoom);
+        draw(self);
+        (self.width, self.y) = (width, self.y * zoom);
         self.body.push_str("</g>\n");
     }
 

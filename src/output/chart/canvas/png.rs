@@ -1,12 +1,17 @@
 //! Pictures as PNG. No font of the machine is used, so every machine draws the same.
 
+use std::collections::BTreeSet;
+
 use resvg::{
     tiny_skia::{Pixmap, Transform},
     usvg::{self, FontData, FontKey, FontResolver, Tree},
 };
 
 use super::font;
-use crate::error::{Diagnostic, Error, Result};
+use crate::{
+    error::{Diagnostic, Error, Result},
+    wording::listed,
+};
 
 /// Pixels to each of the SVG's, which is sharp in print and on a projector.
 const SCALE: f32 = 2.0;
@@ -38,6 +43,16 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 pub(super) fn parse(svg: &str) -> Result<Tree> {
     let resolvers = usvg::Resolvers { font: &EmbeddedFonts, ..usvg::Resolvers::default() };
     Tree::from_str(svg, &usvg::Options::default(), &resolvers).map_err(failure)
+}
+
+/// What to tell the user if the document's visible text has letters that [`png`] cannot draw.
+pub fn png_warning(svg: &str) -> Option<Diagnostic> {
+    let texts = svg.split("<text ").skip(1).filter_map(|rest| Some(rest.split_once("</text>")?.0));
+    let lacking: BTreeSet<_> = texts.flat_map(str::chars).filter(|&c| !font::covers(c)).map(String::from).collect();
+    (!lacking.is_empty()).then(|| {
+        Diagnostic::new(format!("the PNG shows boxes for {}, which its font lacks", listed(&lacking, 5)))
+            .with_help("write SVG, which is shown with the viewer's own fonts")
+    })
 }
 
 /// An SVG document as a PNG file, with embedded fonts alone.

@@ -1,0 +1,150 @@
+//! `gridrel draw`, and `--chart` as a file, as a user runs them.
+
+#![cfg(feature = "cli")]
+
+mod common;
+
+use std::{fs, process::Command};
+
+use common::{Scratch, data, gridrel, json, refusal, stdout};
+
+const IKRPN: &str = "networks/ikrpn.dot";
+const AWKWARD: &str = r#"graph "a <b> & c" {
+    edge [reliability=0.9]
+    "<script>" [source=true]
+    "سلێمانی" [units="2x50@0.1"]
+    "=SUM(A1)" [demand=60, failure_rate=0.1, repair_time=8]
+    "a\"b" [demand=5]
+    "<script>" -- "a\"b" [id="</title>"]
+    "a\"b" -- "=SUM(A1)"
+    "a\"b" -- "=SUM(A1)" [label="back\\slash"]
+    "سلێمانی" -- "=SUM(A1)"
+    "<script>" -- "=SUM(A1)" [in_service=false]
+}"#;
+
+fn svg(args: &[&str]) -> String {
+    stdout(&[&["draw", "-o", "-"], args].concat())
+}
+
+#[test]
+fn the_map_of_rezgare_carries_its_figures() {
+    let map = svg(&[IKRPN, "--target", "Rezgare", "--rank-by", "birnbaum"]);
+    // 1 − 0.9994011789, and branch 2's 0.029591180.
+    assert!(map.contains("<title>Rezgare: unreliability 5.99e-4</title>"));
+    assert!(map.contains("<title>2 (Water Reservoir → DbK HP): Birnbaum importance 0.0296</title>"));
+    assert_eq!((map.matches("data-node=").count(), map.matches("data-branch=").count()), (15, 21));
+}
+
+#[test]
+fn the_name_of_the_file_chooses_its_format() {
+    let scratch = Scratch::new();
+    for (name, start) in [("a.svg", &b"<svg "[..]), ("a.PNG", b"\x89PNG"), ("a.dot", b"graph "), ("a.gv", b"graph ")] {
+        stdout(&["draw", "networks/bridge.dot", "-o", &scratch.path(name)]);
+        assert!(fs::read(scratch.path(name)).unwrap().starts_with(start), "{name}");
+    }
+    gridrel(&["draw", IKRPN, "-o", &scratch.path("a.pdf")]).assert().code(2);
+    gridrel(&["draw", IKRPN]).assert().code(2);
+}
+
+#[test]
+fn a_dot_map_reads_back_with_the_same_figures() {
+    let scratch = Scratch::new();
+    let (awkward, drawn) = (scratch.file("awkward.dot", AWKWARD), scratch.path("drawn.dot"));
+    for study in
+        [&[IKRPN][..], &["networks/substation.dot"], &[&awkward], &[IKRPN, "--reliability", "0.9", "--outage", "9"]]
+    {
+        stdout(&[&["draw", "-o", &drawn], study].concat());
+        let (before, after) = (json(&[&["importance"], study].concat()), json(&["importance", &drawn]));
+        for field in ["system", "load_points", "components"] {
+            assert_eq!(before[field], after[field], "{field} of {study:?}");
+        }
+        gridrel(&["analyze", &drawn]).assert().success().stderr("");
+    }
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn graphviz_renders_a_dot_map_without_a_warning() {
+    let scratch = Scratch::new();
+    let drawn = scratch.path("drawn.dot");
+    for network in [IKRPN, "networks/substation.dot", &scratch.file("awkward.dot", AWKWARD)] {
+        stdout(&["draw", network, "-o", &drawn]);
+        let run = Command::new("dot").args(["-Tsvg", &drawn]).output().unwrap();
+        assert_eq!((run.status.success(), String::from_utf8_lossy(&run.stderr).as_ref()), (true, ""));
+        assert!(!String::from_utf8_lossy(&run.stdout).contains("<script"));
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let scratch = Scratch::new();
+    let network = scratch.file("awkward.dot", AWKWARD);
+    let map = svg(&[&network]);
+    assert!(map.contains(">&lt;script&gt;</text>") && map.contains(r#"data-branch="&lt;/title&gt;""#));
+    assert!(!map.contains("<script") && !map.contains("<b>"));
+    stdout(&["draw", &network, "-o", &scratch.path("map.png")]);
+}
+
+#[test]
+fn hops_draw_the_neighbourhood_of_the_target() {
+    let map = svg(&[IKRPN, "--target", "Azadi", "--hops", "1"]);
+    assert_eq!(map.matches("data-node=").count(), 3);
+    assert!(["Azadi", "NErbil", "DukanSS"].iter().all(|name| map.contains(&format!("data-node=\"{name}\""))));
+    // 1 − 0.99920616904859: the figure is still that of the whole grid.
+    assert!(map.contains("Azadi: unreliability 7.94e-4"));
+}
+
+#[test]
+fn a_neighbourhood_needs_a_known_centre_and_a_picture() {
+    gridrel(&["draw", IKRPN, "-o", "-", "--hops", "2"]).assert().code(2);
+    assert!(refusal(&["draw", IKRPN, "-o", "-", "--around", "Azady"]).contains("did you mean \"Azadi\""));
+    assert!(refusal(&["draw", IKRPN, "--format", "dot", "--around", "Azadi"]).contains("whole network"));
+}
+
+#[test]
+fn a_map_never_replaces_its_input() {
+    let scratch = Scratch::new();
+    let network = scratch.file("awkward.dot", AWKWARD);
+    assert!(refusal(&["draw", &network, "-o", &network]).contains("never overwritten"));
+    assert_eq!(fs::read_to_string(network).unwrap(), AWKWARD);
+}
+
+#[test]
+fn a_run_that_fails_leaves_an_earlier_picture_whole() {
+    let scratch = Scratch::new();
+    let earlier = scratch.file("map.svg", "earlier");
+    refusal(&["draw", IKRPN, "--around", "nowhere", "-o", &earlier]);
+    refusal(&["analyze", IKRPN, "--target", "nowhere", "--chart", &earlier]);
+    assert_eq!(fs::read_to_string(earlier).unwrap(), "earlier");
+    assert!(refusal(&["draw", IKRPN, "-o", &scratch.path("no/map.svg")]).contains("there is no folder"));
+}
+
+#[test]
+fn the_pictures_in_the_docs_are_what_their_commands_draw() {
+    let read = |path: &str| {
+        fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap().replace("\r\n", "\n")
+    };
+    let (scratch, manual) = (Scratch::new(), read("docs/charts.md"));
+    let commands = manual.lines().filter_map(|line| line.strip_prefix("gridrel ")?.split_once(" docs/images/"));
+    assert!(commands.clone().count() >= 2);
+    for (command, name) in commands {
+        let fresh = scratch.path(name);
+        stdout(&command.split(' ').chain([fresh.as_str()]).collect::<Vec<_>>());
+        assert!(fs::read_to_string(fresh).unwrap() == read(&format!("docs/images/{name}")), "{name} is stale");
+    }
+}
+
+#[test]
+#[ignore = "needs GRIDREL_DATA"]
+fn a_layout_does_not_depend_on_the_threads() {
+    let map = |threads| svg(&[&data("matpower/case118.m"), "--reliability", "0.99", "--threads", threads]);
+    assert!(map("1") == map("2"));
+}
+
+#[test]
+#[ignore = "needs GRIDREL_DATA"]
+fn the_map_of_nine_thousand_buses_is_under_five_megabytes() {
+    let map = svg(&[&data("matpower/case9241pegase.m"), "--reliability", "0.999"]);
+    assert_eq!(map.matches("data-branch=").count(), 16_049);
+    assert!(map.len() < 5_000_000);
+}
