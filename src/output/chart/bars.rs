@@ -2,8 +2,9 @@
 
 use super::{
     Axis, Scale,
-    canvas::{Anchor, BLUE, Canvas, Font, INK, MARGIN, Pen, Rect, WHITE, point, typeset},
+    canvas::{Anchor, BLUE, Canvas, Font, INK, Pen, Rect, WHITE, point, typeset},
     frame::{AXIS, Frame},
+    names::Names,
     ruler::{Extent, Ruler, is_drawable},
 };
 use crate::{
@@ -14,55 +15,20 @@ use crate::{
 
 /// More bars than this cannot be read on one page.
 const MOST_BARS: usize = 60;
-const NAME_ROOM: f64 = 300.0;
+
 const WHISKER: Pen = Pen::new(INK, 1.3);
-const ID: Font = Font { bold: true, ..Font::BODY };
-
-/// The bars' names: flush against the axis, or in two columns where each is an id and a label.
-struct Names {
-    ids: Vec<String>,
-    labels: Vec<Vec<String>>,
-    labels_left: f64,
-    right: f64,
-}
-
-impl Names {
-    fn new(bars: &[(String, Estimate)]) -> Self {
-        let split: Option<Vec<_>> = bars.iter().map(|(name, _)| name.split_once("  ")).collect();
-        let (ids, labels): (Vec<_>, Vec<_>) = match split {
-            Some(pairs) => pairs.into_iter().map(|(id, label)| (ID.fit(id, NAME_ROOM / 2.0), label)).unzip(),
-            None => (Vec::new(), bars.iter().map(|(name, _)| name.as_str()).collect()),
-        };
-        let indent = if ids.is_empty() { 0.0 } else { ID.widest(&ids) + 10.0 };
-        let labels: Vec<_> = labels.iter().map(|label| Font::BODY.wrap(label, NAME_ROOM - indent / 2.0, 2)).collect();
-        let right = MARGIN + indent + Font::BODY.widest(labels.iter().flatten()).max(12.0);
-        Self { ids, labels, labels_left: MARGIN + indent, right }
-    }
-
-    fn draw(&self, canvas: &mut Canvas, at: usize, y: f64) {
-        let (x, anchor) =
-            if self.ids.is_empty() { (self.right, Anchor::End) } else { (self.labels_left, Anchor::Start) };
-        if let Some(id) = self.ids.get(at) {
-            canvas.text(point(x - 10.0, y), id, ID, Anchor::End);
-        }
-        let lines = &self.labels[at];
-        for (row, line) in lines.iter().enumerate() {
-            canvas.text(point(x, y + 15.0 * (row as f64 - (lines.len() - 1) as f64 / 2.0)), line, Font::BODY, anchor);
-        }
-    }
-}
 
 pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
     let bars = &all[..all.len().min(MOST_BARS)];
-    let names = Names::new(bars);
+    let names = Names::new(bars.iter().map(|(name, _)| name.as_str()), 2);
     let figures: Vec<_> = bars.iter().map(|&(_, figure)| caption(figure, axis.scale)).collect();
-    let row = if names.labels.iter().any(|lines| lines.len() > 1) { 34.0 } else { 24.0 };
+    let row = names.row_height();
 
     // Lower bounds do not stretch the axis: one near zero would add decades that hold nothing.
     let reach = bars.iter().flat_map(|&(_, figure)| [length(figure), figure.upper(), figure.lower().min(0.0)]);
     let ruler = Ruler::new(axis, Extent::of(reach).with_base(), 6);
     let frame = Frame(Rect {
-        left: names.right + 10.0,
+        left: names.plot_left(),
         right: canvas.right() - Font::NOTE.widest(&figures).max(20.0) - 14.0,
         top: canvas.y,
         bottom: canvas.y + row * bars.len() as f64 + 8.0,
@@ -74,7 +40,7 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
     for (at, (name, figure)) in bars.iter().enumerate() {
         let y = frame.0.top + 4.0 + row * (at as f64 + 0.5);
         canvas.group(&[("bar", &at.to_string())], &format!("{name}: {}", figures[at]), |canvas| {
-            names.draw(canvas, at, y);
+            names.draw(canvas, at, frame.0.left, y);
             let end = bar(canvas, *figure, y, x) + 6.0;
             // This clears the grid lines from behind the figure.
             let (from, to) = (point(end - 1.0, y), point(end + Font::NOTE.width(&figures[at]) + 1.0, y));

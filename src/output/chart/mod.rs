@@ -5,6 +5,7 @@ mod calendar;
 pub(super) mod canvas;
 mod curves;
 mod frame;
+mod names;
 pub(super) mod ruler;
 #[cfg(test)]
 mod tests;

@@ -5,9 +5,10 @@ use jiff::civil::DateTime;
 use super::{
     Axis, Booking, Span,
     calendar::{Calendar, period},
-    canvas::{Anchor, BLUE, Canvas, Font, Key, MARGIN, MUTED, Rect, VERMILION, WHITE, point},
+    canvas::{Anchor, Canvas, Colour, Font, Key, MARGIN, MUTED, Point, Rect, Shape, VERMILION, WHITE, point},
     curves::draw_levels,
     frame::{AXIS, Frame, GRID, TICK},
+    names::Names,
     ruler::{Extent, Ruler, is_drawable},
 };
 use crate::wording::{counted, grouped};
@@ -16,7 +17,7 @@ const HEIGHT: f64 = 230.0;
 const ROW: f64 = 20.0;
 const MOST_ROWS: usize = 40;
 const MOST_ALERTS: usize = 12;
-const NUMBER: Font = Font { size: 11.5, bold: true, colour: super::canvas::INK };
+const PERIOD: Colour = Colour(0x338ec1);
 const NORMAL: &str = "No outage";
 
 /// One component's outages.
@@ -43,14 +44,14 @@ pub fn draw(canvas: &mut Canvas, y: &Axis, periods: &[Span], normal: f64, outage
         let key = |name, colour| {
             Key::symbol(name, move |canvas, at| canvas.rect(Rect::centred(at, 14.0, 12.0), colour, None))
         };
-        canvas.legend("", &[key("Period of the plan", BLUE), key("Period with an alert, listed below", VERMILION)]);
-        canvas.y += 10.0;
+        canvas.legend("", &[key("Period of the plan", PERIOD), key("Period with an alert, listed below", VERMILION)]);
+        canvas.y += 16.0;
     }
 
     let (rows, hidden) = rows(outages);
-    let names: Vec<_> = rows.iter().map(|row| Font::BODY.fit(row.name, 230.0)).collect();
+    let names = Names::new(rows.iter().map(|row| row.name), 1);
     let ruler = Ruler::new(y, Extent::of(periods.iter().map(|span| span.value).chain([normal])).with_base(), 5);
-    let left = Frame::left_for(&ruler, HEIGHT).max(MARGIN + Font::BODY.widest(&names) + 8.0);
+    let left = Frame::left_for(&ruler, HEIGHT).max(names.plot_left());
     let (top, right) = (canvas.y + 6.0, canvas.right() - Font::NOTE.width(NORMAL) - 12.0);
     let risk = Frame(Rect { left, right, top, bottom: top + HEIGHT });
     let sheet = Sheet { calendar, risk, bottom: risk.0.bottom + 16.0 + ROW * rows.len() as f64 };
@@ -81,6 +82,11 @@ fn rows(outages: &[Booking]) -> (Vec<Row<'_>>, usize) {
     let hidden = rows.len().saturating_sub(MOST_ROWS);
     rows.truncate(MOST_ROWS);
     (rows, hidden)
+}
+
+fn badge(canvas: &mut Canvas, at: Point, number: usize) {
+    canvas.marker(Shape::Circle, at, 9.0, VERMILION, None);
+    canvas.text(at, &number.to_string(), Font { size: 11.0, bold: true, colour: WHITE }, Anchor::Middle);
 }
 
 impl Sheet {
@@ -122,15 +128,15 @@ impl Sheet {
             let block = self.block(span.start, span.end, self.risk.y(ruler.share(span.value)), self.risk.0.bottom);
             // The overlap closes the hairline between neighbours.
             let block = Rect { right: block.right + 0.4, ..block };
-            canvas.rect(block, if span.alert.is_some() { VERMILION } else { BLUE.towards(WHITE, 0.2) }, None);
+            canvas.rect(block, if span.alert.is_some() { VERMILION } else { PERIOD }, None);
         }
     }
 
-    fn rows(&self, canvas: &mut Canvas, rows: &[Row<'_>], names: &[String]) {
-        for (at, (row, name)) in rows.iter().zip(names).enumerate() {
+    fn rows(&self, canvas: &mut Canvas, rows: &[Row<'_>], names: &Names) {
+        for (at, row) in rows.iter().enumerate() {
             let y = self.risk.0.bottom + 12.0 + ROW * (at as f64 + 0.5);
             canvas.line(point(self.risk.0.left, y), point(self.risk.0.right, y), GRID);
-            canvas.text(point(self.risk.0.left - 8.0, y), name, Font::BODY, Anchor::End);
+            names.draw(canvas, at, self.risk.0.left, y);
             for outage in &row.bookings {
                 let tooltip = format!("{}: out {}", row.name, period(outage.start, outage.end));
                 canvas.group(&[], &tooltip, |canvas| {
@@ -149,19 +155,20 @@ impl Sheet {
         let mut free_from = self.risk.0.left;
         for (at, span) in worst.iter().enumerate() {
             const PITCH: f64 = 20.0;
-            let number = (at + 1).to_string();
+
             let foot = point(self.x(span.start).midpoint(self.x(span.end)), self.risk.0.top);
             let x = foot.x.min(self.risk.0.right - PITCH * (worst.len() - 1 - at) as f64).max(free_from);
             canvas.line(foot, point(x, foot.y - 7.0), AXIS);
-            canvas.text(point(x, foot.y - 14.0), &number, NUMBER, Anchor::Middle);
+            badge(canvas, point(x, foot.y - 15.0), at + 1);
             free_from = x + PITCH;
 
-            canvas.text(point(MARGIN + 16.0, canvas.y + 8.0), &number, NUMBER, Anchor::End);
+            badge(canvas, point(MARGIN + 9.0, canvas.y + 8.0), at + 1);
             let words = format!("{}: {}", period(span.start, span.end), span.alert.as_deref().unwrap_or_default());
             for line in Font::BODY.wrap(&words, canvas.right() - MARGIN - 24.0, 2) {
                 canvas.text(point(MARGIN + 24.0, canvas.y + 8.0), &line, Font::BODY, Anchor::Start);
-                canvas.y += Font::BODY.line_height() + 1.0;
+                canvas.y += Font::BODY.line_height();
             }
+            canvas.y += 5.0;
         }
         if alerts.len() > worst.len() {
             let note = format!("The {MOST_ALERTS} riskiest of {} alerts are listed.", grouped(alerts.len()));

@@ -45,17 +45,15 @@ impl Map<'_> {
             let cost = if self.is_crowded() { 0.1 * width * width } else { 1.0 + width / 2.0 };
             occupancy.mark_route(route, width, cost as f32);
             if wire.one_way || wire.is_out {
-                occupancy.mark_square(route.at(MARK_AT), 0.8 * self.arrow_length(wire), 4.0);
+                occupancy.mark_square(route.at(MARK_AT), 0.8 * self.arrow_length(wire), 15.0);
             }
         }
         for (site, &at) in self.scene.sites.iter().zip(&self.page.places) {
-            let size = 2.0 * self.site_radius(site);
+            let radius = self.site_radius(site);
             if self.is_crowded() {
-                occupancy.mark_square(at, size, if site.risk.is_some() { 1.0 } else { 0.3 });
+                occupancy.mark_square(at, 2.0 * radius, if site.risk.is_some() { 1.0 } else { 0.3 });
             } else {
-                occupancy.mark_square(at, size - 1.0, f32::INFINITY);
-                // A name close to another site could be taken for that one's.
-                occupancy.mark_square(at, size + 20.0, 0.5);
+                occupancy.mark_site(at, radius);
             }
         }
         self.stubs().into_iter().for_each(|stub| occupancy.mark_route(stub, 1.5, 2.0));
@@ -118,11 +116,20 @@ impl Map<'_> {
         }
         let (size, reach) = if self.is_crowded() { (16.0, Reach::Callout) } else { (11.0, Reach::Near) };
         let font = Font { size, bold: false, colour: BLUE };
-        let label = |(rank, at): (usize, usize)| Label {
-            lines: vec![(font.fit(&self.study.network().branches()[wires[at].branch].id, 12.0 * size), font)],
-            owner: Owner::Wire(routes[at], self.pen(&wires[at]).width / 2.0),
-            reach: if rank < highlights { reach } else { Reach::Beside },
+        let id = |at: usize| &self.study.network().branches()[wires[at].branch].id;
+        let are_short = !self.is_crowded() && font.widest(order.iter().map(|&at| id(at))) < 26.0;
+        let label = |(rank, at): (usize, usize)| {
+            let is_long = (routes[at].at(1.0) - routes[at].at(0.0)).length() > 55.0;
+            Label {
+                lines: vec![(font.fit(id(at), 12.0 * size), font)],
+                owner: Owner::Wire(routes[at], self.pen(&wires[at]).width / 2.0),
+                reach: match rank {
+                    _ if are_short && is_long => Reach::Astride,
+                    ..HIGHLIGHTS => reach,
+                    _ => Reach::Beside,
+                },
+            }
         };
-        order.into_iter().enumerate().map(label).collect()
+        order.iter().copied().enumerate().map(label).collect()
     }
 }

@@ -72,7 +72,8 @@ impl<'a> Map<'a> {
 
     fn node_names(&self, nodes: impl Iterator<Item = NodeId>) -> String {
         let network = self.study.network();
-        listed(nodes.map(|node| scene::full_name(&network[node])), 3)
+        let prefix = |node| if scene::is_numbered(&network[node]) { "bus " } else { "" };
+        listed(nodes.map(|node| format!("{}{}", prefix(node), scene::full_name(&network[node]))), 3)
     }
 
     fn title(&self) -> String {

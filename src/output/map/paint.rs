@@ -38,7 +38,7 @@ impl Symbol {
                 canvas.marker(Shape::Circle, at, radius * if self.is_source { 0.6 } else { 1.0 }, colour, edge)
             }
             None if self.is_source => {}
-            None => canvas.marker(Shape::Circle, at, radius, MUTED, None),
+            None => canvas.marker(Shape::Circle, at, radius, MUTED, (radius > 3.0).then_some(Pen::new(WHITE, 1.0))),
         }
     }
 }
@@ -89,7 +89,7 @@ impl Map<'_> {
 
     pub(super) fn site_radius(&self, site: &Site<'_>) -> f64 {
         let is_plain = site.node.is_some() && !site.is_source && site.risk.is_none();
-        self.page.radius * if is_plain { 0.45 } else { 1.0 }
+        self.page.radius * if is_plain { 0.5 } else { 1.0 }
     }
 
     pub(super) fn weight_words(&self, importance: &Importance) -> String {

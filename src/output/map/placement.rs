@@ -1,10 +1,13 @@
 //! Labels placed one by one, each at the clearest spot that is still free.
 
 use super::route::Route;
-use crate::output::chart::canvas::{Canvas, Font, INK, Pen, Point, Rect, WHITE, point};
+use crate::output::chart::canvas::{Anchor, Canvas, Font, INK, Pen, Point, Rect, WHITE, point};
 
 /// The side of a cell of the occupancy grid, in pixels.
 const CELL: f64 = 2.0;
+/// A name this close to another site could be taken for that one's, and so pays for each cell.
+const AURA: f64 = 10.0;
+const AURA_COST: f64 = 0.5;
 
 pub struct Label {
     pub lines: Vec<(String, Font)>,
@@ -24,6 +27,8 @@ pub enum Owner {
 /// How far a label may stand from its owner.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
+    /// In a box on its wire, which leaves no doubt where wires run close together.
+    Astride,
     Beside,
     /// Beside it, or failing that at the end of a leader line.
     Near,
@@ -42,6 +47,7 @@ struct Spot {
 impl Label {
     fn spots(&self) -> Vec<Spot> {
         let (leaders, padding): (&[f64], _) = match self.reach {
+            Reach::Astride => (&[0.0], 2.0),
             Reach::Beside => (&[0.0], 0.0),
             Reach::Near => (&[0.0, 14.0, 28.0, 50.0], 0.0),
             Reach::Callout => (&[24.0, 48.0, 80.0, 120.0], 6.0),
@@ -60,13 +66,20 @@ impl Label {
             match self.owner {
                 Owner::Site(at, radius) => spots.extend((0..16).map(|k| {
                     let towards = Point::turned(k as f64 / 16.0);
-                    spot(at + towards * radius, towards, leader, [0.0, 3.0, 1.5, 3.0][k % 4])
+                    let spot = spot(at + towards * radius, towards, leader, [0.0, 4.0, 2.0, 4.0][k % 4]);
+                    let own_aura = spot.rect.overlap(aura(at, radius)) / (CELL * CELL) * AURA_COST;
+                    Spot { cost: spot.cost - own_aura, ..spot }
                 })),
                 Owner::Wire(route, half) => {
-                    for (t, side) in [0.5, 0.42, 0.34, 0.6, 0.26, 0.72].into_iter().flat_map(|t| [(t, 1.0), (t, -1.0)])
-                    {
-                        let aside = route.direction(t).normal() * side;
-                        spots.push(spot(route.at(t) + aside * half, aside, leader, 12.0 * (t - 0.5).abs()));
+                    for t in [0.4, 0.34, 0.5, 0.28, 0.22, 0.6, 0.7, 0.78] {
+                        let (at, aside, cost) = (route.at(t), route.direction(t).normal(), 12.0 * (t - 0.44).abs());
+                        if self.reach == Reach::Astride {
+                            spots.push(Spot { rect: Rect::centred(at, width, height - 2.0), leader: None, cost });
+                        } else {
+                            spots.extend(
+                                [aside, aside * -1.0].map(|aside| spot(at + aside * half, aside, leader, cost)),
+                            );
+                        }
                     }
                 }
             }
@@ -84,15 +97,25 @@ impl Label {
         if let Some(start) = spot.leader {
             canvas.line(start, spot.rect.nearest_to(start), Pen::new(colour, if is_callout { 1.5 } else { 0.8 }));
         }
-        if is_callout {
-            canvas.rect(spot.rect, WHITE, Pen::new(colour, 1.0));
+        if is_callout || self.reach == Reach::Astride {
+            canvas.rect(spot.rect, WHITE, Pen::new(colour, if is_callout { 1.0 } else { 0.5 }));
         }
+        // Lines of unequal length are flush with the side that faces their site.
+        let (x, anchor) = match self.owner {
+            Owner::Site(at, _) if !is_callout && at.x < spot.rect.left => (spot.rect.left + 1.5, Anchor::Start),
+            Owner::Site(at, _) if !is_callout && at.x > spot.rect.right => (spot.rect.right - 1.5, Anchor::End),
+            _ => (spot.rect.centre().x, Anchor::Middle),
+        };
         let mut top = spot.rect.centre().y - self.height() / 2.0;
         for (text, font) in &self.lines {
-            canvas.label(point(spot.rect.centre().x, top + 1.0 + font.size / 2.0), text, *font);
+            canvas.label(point(x, top + 1.0 + font.size / 2.0), text, *font, anchor);
             top += font.size + 2.0;
         }
     }
+}
+
+fn aura(site: Point, radius: f64) -> Rect {
+    Rect::centred(site, 2.0 * (radius + AURA), 2.0 * (radius + AURA))
 }
 
 /// What covering each cell of the page would cost. An infinite cost forbids it.
@@ -124,6 +147,12 @@ impl Occupancy {
 
     pub fn mark_square(&mut self, centre: Point, side: f64, cost: f32) {
         self.mark(Rect::centred(centre, side, side), cost);
+    }
+
+    /// Forbids covering a site, and discourages standing close to it.
+    pub fn mark_site(&mut self, at: Point, radius: f64) {
+        self.mark(aura(at, radius), AURA_COST as f32);
+        self.mark_square(at, 2.0 * radius - 1.0, f32::INFINITY);
     }
 
     pub fn mark_route(&mut self, route: Route, width: f64, cost: f32) {

@@ -159,10 +159,10 @@ impl WeightScale {
 
     /// Round values and their pens, the heaviest first.
     pub fn samples(&self) -> Vec<(Pen, String)> {
-        let sample = |rough: f64| {
-            let step = 10_f64.powf((rough.log10() + 1e-9).floor());
+        let sample = |(rough, digits): (f64, f64)| {
+            let step = 10_f64.powf((rough.log10() + 1e-9).floor() + 1.0 - digits);
             let excess = (rough / step + 1e-6).floor() * step;
-            let value = if excess >= 5.0 { excess } else { excess + self.floor() };
+            let value = if excess >= 10.0 { excess } else { excess + self.floor() };
             let label = match self.measure {
                 Measure::Criticality => tick_label(100.0 * value, 100.0 * step, 100.0 * value) + "%",
                 _ => tick_label(value, step, value),
@@ -173,7 +173,7 @@ impl WeightScale {
             return Vec::new();
         }
         let decade = 10_f64.powf((self.top / 2.0).log10().floor());
-        [self.top, decade, decade / 10.0, decade / 100.0].map(sample).into()
+        [(self.top, 2.0), (decade, 1.0), (decade / 10.0, 1.0), (decade / 100.0, 1.0)].map(sample).into()
     }
 }
 

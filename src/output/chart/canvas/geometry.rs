@@ -113,8 +113,11 @@ impl Rect {
         point(self.left.midpoint(self.right), self.top.midpoint(self.bottom))
     }
 
-    pub fn overlaps(self, other: Self) -> bool {
-        self.left < other.right && other.left < self.right && self.top < other.bottom && other.top < self.bottom
+    /// The area that the two have in common.
+    pub fn overlap(self, other: Self) -> f64 {
+        let width = self.right.min(other.right) - self.left.max(other.left);
+        let height = self.bottom.min(other.bottom) - self.top.max(other.top);
+        width.max(0.0) * height.max(0.0)
     }
 
     pub fn holds(self, other: Self) -> bool {

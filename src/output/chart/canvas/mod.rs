@@ -228,10 +228,10 @@ impl Canvas {
         self.text_with(at, text, font, anchor, "");
     }
 
-    /// Centred text with a white edge, which stays legible over lines and lets clicks through.
-    pub fn label(&mut self, at: Point, text: &str, font: Font) {
+    /// Text with a white edge, which stays legible over lines and lets clicks through.
+    pub fn label(&mut self, at: Point, text: &str, font: Font, anchor: Anchor) {
         let halo = r##" stroke="#fff" stroke-width="3" paint-order="stroke" pointer-events="none""##;
-        self.text_with(at, text, font, Anchor::Middle, halo);
+        self.text_with(at, text, font, anchor, halo);
     }
 
     /// Centred text that reads upwards.

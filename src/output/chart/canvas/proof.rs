@@ -29,7 +29,7 @@ pub fn legible_text(svg: &str) -> Vec<String> {
         let [left, top, right, bottom] = [ink.left(), ink.top(), ink.right(), ink.bottom()].map(f64::from);
         let ink = Rect { left, top, right, bottom };
         assert!(page.holds(ink), "{words:?} is clipped");
-        if let Some((other, _)) = lines.iter().find(|(_, other)| other.overlaps(ink)) {
+        if let Some((other, _)) = lines.iter().find(|(_, other)| other.overlap(ink) > 0.0) {
             panic!("{words:?} overlaps {other:?}");
         }
         lines.push((words, ink));

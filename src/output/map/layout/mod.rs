@@ -192,6 +192,6 @@ mod tests {
     fn islands_do_not_overlap() {
         let places = arrange(&[None; 7], &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [6, 6]]);
         let boxes = [0..3, 3..6, 6..7].map(|sites| Rect::around(sites.map(|site| places[site])));
-        assert!(!boxes[0].overlaps(boxes[1]) && !boxes[0].holds(boxes[2]) && !boxes[1].holds(boxes[2]));
+        assert!(boxes[0].overlap(boxes[1]) == 0.0 && !boxes[0].holds(boxes[2]) && !boxes[1].holds(boxes[2]));
     }
 }

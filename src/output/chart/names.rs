@@ -1,0 +1,55 @@
+//! The names of rows, down the left of a plot.
+
+use super::canvas::{Anchor, Canvas, Font, MARGIN, point};
+
+const ROOM: f64 = 300.0;
+const ID: Font = Font { bold: true, ..Font::BODY };
+
+/// Flush against the plot, or in two columns where every name is an id, two spaces and a label.
+pub struct Names {
+    ids: Vec<String>,
+    labels: Vec<Vec<String>>,
+    /// The width of the ids' column.
+    indent: f64,
+    width: f64,
+}
+
+impl Names {
+    /// A long name takes up to `most_lines`, and is then cut.
+    pub fn new<'a>(names: impl Iterator<Item = &'a str> + Clone, most_lines: usize) -> Self {
+        let (ids, labels): (Vec<_>, Vec<_>) = match names.clone().map(|name| name.split_once("  ")).collect() {
+            Some::<Vec<_>>(pairs) => pairs.into_iter().map(|(id, label)| (ID.fit(id, ROOM / 2.0), label)).unzip(),
+            None => (Vec::new(), names.collect()),
+        };
+        let indent = if ids.is_empty() { 0.0 } else { ID.widest(&ids) + 10.0 };
+        let labels: Vec<_> =
+            labels.iter().map(|label| Font::BODY.wrap(label, ROOM - indent / 2.0, most_lines)).collect();
+        let width = indent + Font::BODY.widest(labels.iter().flatten()).max(12.0) + 10.0;
+        Self { ids, labels, indent, width }
+    }
+
+    /// The least left edge of a plot that leaves room for them.
+    pub fn plot_left(&self) -> f64 {
+        MARGIN + self.width
+    }
+
+    pub fn row_height(&self) -> f64 {
+        if self.labels.iter().any(|lines| lines.len() > 1) { 34.0 } else { 24.0 }
+    }
+
+    /// Draws the name of row `at`, whose middle meets the plot's left edge at (`left`, `y`).
+    pub fn draw(&self, canvas: &mut Canvas, at: usize, left: f64, y: f64) {
+        let (x, anchor) = if self.ids.is_empty() {
+            (left - 10.0, Anchor::End)
+        } else {
+            (left - self.width + self.indent, Anchor::Start)
+        };
+        if let Some(id) = self.ids.get(at) {
+            canvas.text(point(x - 10.0, y), id, ID, Anchor::End);
+        }
+        let lines = &self.labels[at];
+        for (row, line) in lines.iter().enumerate() {
+            canvas.text(point(x, y + 15.0 * (row as f64 - (lines.len() - 1) as f64 / 2.0)), line, Font::BODY, anchor);
+        }
+    }
+}
