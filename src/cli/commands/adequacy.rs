@@ -1,11 +1,101 @@
 //! `gridrel adequacy`
 
-use crate::{cli::session::Session, error::Result};
+use std::path::PathBuf;
 
-/// Loss-of-load indices of a fleet, or of several as plans
+use crate::{
+    analysis::Measure,
+    cli::{
+        options::{
+            ChartOptions, LimitOptions,
+            fleet::{RatedFleetOptions, read_loads},
+            value,
+        },
+        session::Session,
+    },
+    error::Result,
+    generation::{AdequacyOptions, Load, adequacy},
+    model::{Availability, Fleet, Megawatts},
+    output::views::adequacy::AdequacyView,
+};
+
+/// A fleet's risk of losing load, and the peak load that it can carry at a given risk
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:
+  gridrel adequacy networks/al-qudus-present.csv networks/al-qudus-planned.csv --load 750
+  gridrel adequacy networks/afam.csv --risk 1d/10y
+  gridrel adequacy networks/egypt.csv --load-file networks/egypt-peaks.csv --risk 1d/10y")]
+pub struct Args {
+    /// A unit table, a network with units, or COUNTxMW@RATE,...; several are compared as plans
+    #[arg(required = true)]
+    units: Vec<String>,
+    /// A constant load [default: a network's total demand]
+    #[arg(long, value_name = "MW", value_parser = value::megawatts, allow_negative_numbers = true, help_heading = "Load")]
+    #[arg(conflicts_with_all = ["load_file", "peak"])]
+    load: Option<Megawatts>,
+    /// A table of hourly loads or daily peaks
+    #[arg(long, value_name = "FILE", help_heading = "Load")]
+    load_file: Option<PathBuf>,
+    /// Scale the load to this peak
+    #[arg(long, value_name = "MW", value_parser = value::megawatts, allow_negative_numbers = true, help_heading = "Load")]
+    peak: Option<Megawatts>,
+    /// Add a normal forecast error with this standard deviation, such as 0.02 of the load
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = "Load")]
+    load_uncertainty: Option<String>,
+    /// Find the peak load carried at these risks: 1d/10y (one day in ten years), 3h/y or 0.001.
+    /// With a load file 1d/10y is an LOLE of 0.1 days a year; without, the probability 1/3650
+    /// [default: 1d/10y]
+    #[arg(long, value_name = "RISK,...", value_delimiter = ',', allow_negative_numbers = true)]
+    risk: Vec<String>,
+    /// Rank the units however long it takes, and write them in place of the plans in CSV
+    #[arg(long)]
+    importance: bool,
+    /// The measure that ranks the units
+    #[arg(long, value_enum, value_name = "MEASURE", default_value_t)]
+    rank_by: Measure,
+    #[command(flatten)]
+    fleet: RatedFleetOptions,
+    #[command(flatten)]
+    output: ChartOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let risks = args.risk.iter().map(|risk| risk.parse()).collect::<Result<_>>()?;
+    let uncertainty = args.load_uncertainty.as_ref().map(|share| Availability::parse(share, "--load-uncertainty"));
+    let load_uncertainty = uncertainty.transpose()?.map_or(0.0, Availability::p);
+    let fleets = args.fleets(session)?;
+    let options = AdequacyOptions {
+        load: args.load(&fleets[0], session)?,
+        load_uncertainty,
+        risks,
+        importance: args.importance.then_some(true),
+        rank_by: args.rank_by,
+        step: args.fleet.step,
+        curves: args.output.chart.is_some(),
+        control: args.limits.control(session),
+    };
+    let view = AdequacyView::new(adequacy(&fleets, &options)?, args.output.result.top, args.importance);
+    args.output.emit(&view, session)
+}
+
+impl Args {
+    /// Plans whose files have one name go by their paths.
+    fn fleets(&self, session: &mut Session) -> Result<Vec<Fleet>> {
+        let mut fleets = self.units.iter().map(|units| self.fleet.read(units, session)).collect::<Result<Vec<_>>>()?;
+        if fleets.iter().enumerate().any(|(at, fleet)| fleets[..at].iter().any(|other| other.name == fleet.name)) {
+            fleets.iter_mut().zip(&self.units).for_each(|(fleet, units)| fleet.name.clone_from(units));
+        }
+        Ok(fleets)
+    }
+
+    fn load(&self, first: &Fleet, session: &mut Session) -> Result<Option<Load>> {
+        if let Some(path) = &self.load_file {
+            let loads = read_loads(path, session)?;
+            return Ok(Some(Load::Series(self.peak.map(|peak| loads.scaled_to_peak(peak)).unwrap_or(loads))));
+        }
+        let demand =
+            || first.demand.inspect(|_| session.note(&format!("the load is the total demand of {}", first.name)));
+        Ok(self.load.or(self.peak).or_else(demand).map(Load::Constant))
+    }
 }

@@ -1,0 +1,64 @@
+use super::*;
+use crate::generation::{Rates, Reserve, ReserveMethod, ReserveOptions, Sampling, reserve};
+
+fn at(risk: &str) -> ReserveOptions {
+    ReserveOptions { risks: vec![risk.parse().unwrap()], ..ReserveOptions::default() }
+}
+
+fn first(fleet: &Fleet, options: &ReserveOptions) -> Reserve {
+    reserve(fleet, options).unwrap().results.remove(0)
+}
+
+#[test]
+fn the_exact_reserve_is_the_least_that_meets_the_risk() {
+    for fleet in (0..150).map(random_fleet) {
+        let truth = brute_force(&fleet.units);
+        let found = first(&fleet, &at("0.003"));
+        let carried = fleet.installed() - mw(found.reserve_mw.value());
+        assert_close(found.exact_risk.value(), below(&truth, carried));
+        assert!(below(&truth, carried) <= 0.003 && below(&truth, carried + mw(1e-6)) > 0.003);
+    }
+}
+
+#[test]
+fn a_risk_that_is_met_exactly_is_met() {
+    assert_eq!(first(&fleet(&[(2, 10.0, 0.1)]), &at("0.01")).reserve_mw.value(), 10.0);
+}
+
+#[test]
+fn the_poisson_reserve_of_the_egyptian_study_is_ten_units() {
+    let options = ReserveOptions { method: ReserveMethod::Poisson, ..at("0.00054") };
+    assert_eq!(first(&fleet(&[(100, 67.61, 0.03134)]), &options).reserve_mw.value(), 676.1);
+}
+
+#[test]
+fn in_a_lead_time_a_unit_fails_by_its_mttf() {
+    let unit = Unit::new(mw(100.0), FailureData::from_mean_times(1000.0, 50.0).unwrap());
+    let found = first(&Fleet::new("one", [unit]), &ReserveOptions { lead_hours: Some(4.0), ..at("0.01") });
+    assert_close(found.exact_risk.value(), 1.0 - (-0.004_f64).exp());
+}
+
+#[test]
+fn generic_and_scaled_rates_are_cases_beside_the_actual_ones() {
+    let steam = Unit { kind: Some("Coal/Steam".to_owned()), ..unit(100.0, 0.1) };
+    let other_rates = vec![Rates::Generic("steam=4%".parse().unwrap()), Rates::Scaled(0.9)];
+    let found =
+        reserve(&Fleet::new("two", [steam, unit(50.0, 0.2)]), &ReserveOptions { other_rates, ..at("0.5") }).unwrap();
+    for (result, expected) in found.results.iter().zip([1.0 - 0.9 * 0.8, 1.0 - 0.96 * 0.8, 1.0 - 0.91 * 0.82]) {
+        assert_close(result.exact_risk.value(), expected);
+    }
+    assert_eq!((found.results.len(), found.warnings.len()), (3, 1));
+}
+
+#[test]
+fn the_fitted_reserves_interval_is_about_as_wide_as_its_spread_over_seeds() {
+    let fleet = fleet(&[(6, 125.0, 0.092), (4, 43.0, 0.074)]);
+    let by_seed = |seed| {
+        let sampling = Sampling { seed, trials: Some(2000), class_width: Some(mw(100.0)) };
+        first(&fleet, &ReserveOptions { method: ReserveMethod::MonteCarlo, sampling, ..at("0.001") }).reserve_mw
+    };
+    let found: Vec<_> = (0..200).map(by_seed).collect();
+    let mean = found.iter().map(|reserve| reserve.value()).sum::<f64>() / 200.0;
+    let covered = found.iter().filter(|reserve| (reserve.lower()..=reserve.upper()).contains(&mean)).count();
+    assert!(covered >= 180, "{covered} of 200");
+}

@@ -1,0 +1,161 @@
+//! An outage table for a terminal.
+
+use std::io::{self, Write};
+
+use super::{
+    TableView,
+    phrases::{self, places, title},
+};
+use crate::{
+    estimate::Estimate,
+    generation::{OutageTable, Row, Sample, TableMethod},
+    output::{
+        number::{ends, percent, plain, scientific},
+        text::{Column, paragraph, table},
+    },
+    wording::{counted, grouped},
+};
+
+/// What is shown without `--top`.
+const ROWS_SHOWN: usize = 60;
+const DIGITS: usize = 8;
+
+pub(super) fn write(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let TableView { fleet, table, .. } = *view;
+    paragraph(
+        out,
+        &format!(
+            "{} has {} MW out on average ({}), with a standard deviation of {} MW.",
+            phrases::fleet(&fleet.name, table.installed, fleet.units.len()),
+            plain(table.mean_out_mw, 4),
+            percent(table.mean_out_mw / table.installed.get(), 3),
+            plain(table.deviation_mw, 4)
+        ),
+    )?;
+    [Some(method(table)), rounding(table), truncation(table)]
+        .into_iter()
+        .flatten()
+        .try_for_each(|text| paragraph(out, &text))?;
+    if view.is_listing() {
+        combinations(view, out)?;
+    }
+    match &table.sample {
+        Some(sample) => classes(sample, view.top.unwrap_or(ROWS_SHOWN), out),
+        None => states(view, out),
+    }
+}
+
+fn method(table: &OutageTable) -> String {
+    if let Some(sample) = &table.sample {
+        return format!("Sampled in {}. JSON and CSV also hold each state that was seen.", phrases::trials(sample));
+    }
+    if let Some(poisson) = table.poisson {
+        return format!(
+            "The Poisson approximation: {} units are out on average, each of the mean size, {} MW. It ignores \
+             unit sizes, so its tail can be far too thin.",
+            plain(poisson.lambda, 4),
+            plain(poisson.mean_unit_mw, 4)
+        );
+    }
+    let how = match (&table.combinations, table.method) {
+        (Some(combinations), _) => format!("enumerating {}", counted(combinations.count(), "state")),
+        (_, TableMethod::Binomial) => "a binomial for each group of like units".to_owned(),
+        _ => "convolution".to_owned(),
+    };
+    format!("{} by {how}.", if table.is_exact() { "Exact," } else { "Found" })
+}
+
+fn rounding(table: &OutageTable) -> Option<String> {
+    let units = table
+        .unit_step
+        .map(|grid| format!(" The exact table is large, so each unit was first rounded to {grid} MW in that way."));
+    Some(format!(
+        "Rounded to steps of {} MW: each state is shared between the steps on either side, which keeps the mean.{}",
+        table.step?,
+        units.unwrap_or_default()
+    ))
+}
+
+fn truncation(table: &OutageTable) -> Option<String> {
+    let (count, probability) = table.dropped();
+    let least = table.least_probability;
+    if least > table.truncate {
+        return Some(format!("States rarer than {least:e} are left out."));
+    }
+    (least > 0.0).then(|| {
+        format!(
+            "Truncated at {least:e}, which drops {} with a total probability of {}. The cumulative column still counts {}.",
+            counted(count, "state"),
+            scientific(probability, 4),
+            if count == 1 { "it" } else { "them" }
+        )
+    })
+}
+
+fn states(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
+    // A large fleet's least outages are too rare to be worth the screen.
+    let rare = if view.top.is_none() { view.table.rows().take_while(is_rare).count() } else { 0 };
+    let all = view.table.rows().count();
+    let skipped = if all > ROWS_SHOWN && rare < all { rare } else { 0 };
+    let rows: Vec<Row> = view.table.rows().skip(skipped).take(view.top.unwrap_or(ROWS_SHOWN)).collect();
+    title(out, "Capacity outage probability table", rows.len(), all)?;
+    let places = places(rows.iter().flat_map(|row| [row.out.get(), row.available.get()]));
+    let columns = ["Out (MW)", "Available (MW)", "Probability", "P(this or more out)", "Exact P(this or more out)"];
+    let cells = rows.iter().map(|row| {
+        let exact = row.exact_cumulative.map(|exact| scientific(exact, DIGITS)).unwrap_or_default();
+        let (probability, cumulative) = (scientific(row.probability, DIGITS), scientific(row.cumulative, DIGITS));
+        vec![format!("{:.places$}", row.out), format!("{:.places$}", row.available), probability, cumulative, exact]
+    });
+    table(out, &columns.map(Column::Number), cells)?;
+    if view.top.is_none() && rows.len() < all {
+        let start =
+            if skipped > 0 { format!("The first {} are each under 1e-9. ", grouped(skipped)) } else { String::new() };
+        writeln!(out)?;
+        paragraph(
+            out,
+            &format!("{start}--step MW and --truncate P shorten the table, and --format csv gives all of it."),
+        )?;
+    }
+    Ok(())
+}
+
+fn is_rare(row: &Row) -> bool {
+    row.probability.value() < 1e-9
+}
+
+fn combinations(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let states: Vec<_> = view.listed(ROWS_SHOWN).collect();
+    let all = view.table.combinations.as_ref().map_or(0, |combinations| combinations.listed().len());
+    title(out, "States of the units", states.len(), all)?;
+    let places = places(states.iter().flat_map(|state| [state.out_mw.get(), state.available_mw.get()]));
+    let columns = [
+        Column::Number("Out (MW)"),
+        Column::Number("Available (MW)"),
+        Column::Number("Probability"),
+        Column::Prose("Units out"),
+    ];
+    let cells = states.into_iter().map(|state| {
+        let units = if state.units_out.is_empty() { "none".to_owned() } else { state.units_out.join(", ") };
+        let probability = scientific(state.probability, DIGITS);
+        vec![format!("{:.places$}", state.out_mw), format!("{:.places$}", state.available_mw), probability, units]
+    });
+    table(out, &columns, cells)
+}
+
+fn classes(sample: &Sample, most: usize, out: &mut dyn Write) -> io::Result<()> {
+    title(out, "Grouped frequency table", most.min(sample.classes.len()), sample.classes.len())?;
+    let places = places([sample.class_width.get()]);
+    let columns = ["Out from (MW)", "To under", "Trials", "Share", "This or more", "95% interval of that"];
+    let interval = |figure: Estimate| if figure.is_exact() { "exact".to_owned() } else { ends(figure, 3) };
+    let cells = sample.classes.iter().take(most).map(|class| {
+        vec![
+            format!("{:.places$}", class.from),
+            format!("{:.places$}", class.to),
+            grouped(class.count),
+            scientific(class.probability.value(), 3),
+            scientific(class.cumulative.value(), 3),
+            interval(class.cumulative),
+        ]
+    });
+    table(out, &columns.map(Column::Number), cells)
+}
