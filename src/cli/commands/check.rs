@@ -1,11 +1,53 @@
 //! `gridrel check`
 
-use crate::{cli::session::Session, error::Result};
+use std::path::PathBuf;
+
+use crate::{
+    check,
+    cli::{options::OutputOptions, session::Session},
+    error::{Diagnostic, Result},
+    input::{
+        self,
+        tables::{Content, read_any},
+    },
+    output::views::check::CheckView,
+};
 
 /// What was read from a file, and what looks wrong
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel check networks/substation.dot")]
+pub struct Args {
+    /// A network in any format, a table of units or loads, a schedule, or - for standard input
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// A table of failure data to lay over the network; repeatable
+    #[arg(long, value_name = "FILE", help_heading = "Failure data")]
+    data: Vec<PathBuf>,
+    /// A source, by name or label, in place of the network's own; repeatable
+    #[arg(long, value_name = "NODE", help_heading = "Study")]
+    source: Vec<String>,
+    /// A load point, by name or label, in place of the network's own; repeatable
+    #[arg(long, value_name = "NODE", help_heading = "Study")]
+    target: Vec<String>,
+    #[command(flatten)]
+    output: OutputOptions,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    session.protect(args.data.iter().chain([&args.file]));
+    let findings = match read_any(&args.file)? {
+        Content::Network(mut network) => {
+            args.data.iter().try_for_each(|table| input::apply_data(&mut network, table))?;
+            session.protect(&network.files);
+            check::network(network, &args.source, &args.target)?
+        }
+        _ if !(args.data.is_empty() && args.source.is_empty() && args.target.is_empty()) => {
+            let refusal = Diagnostic::new(format!("{} is not a network", args.file.display()));
+            return Err(refusal.with_help("leave out --data, --source and --target").into());
+        }
+        Content::Fleet(fleet) => check::fleet(fleet),
+        Content::Loads(loads) => check::loads(loads),
+        Content::Schedule(schedule) => check::schedule(schedule),
+    };
+    args.output.emit(&CheckView::new(findings, args.output.top), session)
 }

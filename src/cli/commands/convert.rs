@@ -1,11 +1,95 @@
 //! `gridrel convert`
 
-use crate::{cli::session::Session, error::Result};
+use std::{
+    fs,
+    path::{self, Path, PathBuf},
+};
 
-/// The network in another format
+use clap::ValueEnum;
+
+use crate::{
+    cli::{
+        options::{NetworkOptions, extension},
+        session::Session,
+    },
+    error::{Diagnostic, Error, Result},
+    input::tables::network_files,
+    output::export::{dot, tables::Tables},
+    wording::listed,
+};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    /// One DOT file
+    Dot,
+    /// A folder with branches.csv, buses.csv and units.csv
+    Folder,
+    /// A workbook with the same three sheets
+    Xlsx,
+    /// One branch table, for a network whose nodes have no data
+    Csv,
+}
+
+/// The network as DOT, a folder of tables or a workbook
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  gridrel convert networks/substation.dot -o substation.xlsx")]
+pub struct Args {
+    #[command(flatten)]
+    network: NetworkOptions,
+    /// FILE.dot, FILE.xlsx, FILE.csv or a folder [default: standard output]
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// The form to write [default: as the name after -o ends, or dot]
+    #[arg(long, value_enum, help_heading = "Output")]
+    format: Option<Form>,
+}
 
-pub fn run(_args: &Args, _session: &mut Session) -> Result<()> {
-    unimplemented!()
+pub fn run(args: &Args, session: &mut Session) -> Result<()> {
+    let path = args.output.as_deref().filter(|&path| path != Path::new("-"));
+    let form = args.format.map_or_else(|| path.map_or(Ok(Form::Dot), form_of), Ok)?;
+    let network = args.network.read(session)?;
+    network.notes.iter().for_each(|note| session.note(note));
+    session.warn(&network.warnings);
+    match form {
+        Form::Dot => session.write(path, |out| dot::write(&network, out)),
+        Form::Xlsx => {
+            let workbook = Tables::of(&network)?.workbook()?;
+            session.write(path, |out| out.write_all(&workbook))
+        }
+        Form::Csv => {
+            let table = Tables::of(&network)?.only_branches()?;
+            session.write(path, |out| table.write_csv(out))
+        }
+        Form::Folder => {
+            let folder = path.ok_or_else(|| Diagnostic::new("a folder needs a name").with_help("add -o FOLDER"))?;
+            write_folder(&Tables::of(&network)?, folder, session)
+        }
+    }
+}
+
+fn form_of(path: &Path) -> Result<Form> {
+    match extension(path).as_str() {
+        _ if path.is_dir() || path.to_string_lossy().ends_with(path::is_separator) => Ok(Form::Folder),
+        "" => Ok(Form::Folder),
+        "dot" | "gv" => Ok(Form::Dot),
+        "xlsx" => Ok(Form::Xlsx),
+        "csv" => Ok(Form::Csv),
+        other => Err(Diagnostic::new(format!("a network cannot be written as .{other}"))
+            .with_help("end the name in .dot, .xlsx or .csv, or in / for a folder of tables")
+            .into()),
+    }
+}
+
+/// Nothing is written if a file would replace an input, or another table would be read with these.
+fn write_folder(tables: &Tables<'_>, folder: &Path, session: &Session) -> Result<()> {
+    let files = tables.all().map(|table| (format!("{}.csv", table.name), table));
+    files.iter().try_for_each(|(name, _)| session.check_output(&folder.join(name)))?;
+    fs::create_dir_all(folder).map_err(|error| Error::io("write", folder, error))?;
+    let mut others = network_files(folder)?;
+    others.retain(|other| files.iter().all(|(name, _)| name != other));
+    if !others.is_empty() {
+        let message = format!("{} has {}, which would be read with the new tables", folder.display(), listed(others, 5));
+        return Err(Diagnostic::new(message).with_help("choose a new folder").into());
+    }
+    files.iter().try_for_each(|(name, table)| session.write(Some(&folder.join(name)), |out| table.write_csv(out)))
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layer::{Field, Row, Table, words};
 use crate::{
-    error::Result,
+    error::{Diagnostic, Result},
     input::{
         attributes::{Attribute, Owner, Value},
         inline, limits,
@@ -95,6 +95,21 @@ pub(super) fn read_loads(table: &Table<'_>, network: &mut Network, directory: &m
         }
     }
     Ok(())
+}
+
+/// With no bus table to check names against, `Dukan` and `dukan` would part a bus in two unnoticed.
+pub(super) fn lookalikes(network: &Network) -> Vec<Diagnostic> {
+    let mut first_spelling = FxHashMap::default();
+    let repeated = network.nodes().iter().filter_map(|node| {
+        let letters: String = node.name.trim_start_matches('0').split_whitespace().collect();
+        let first = *first_spelling.entry(letters.to_lowercase()).or_insert(&node.name);
+        (*first != node.name).then(|| {
+            Diagnostic::new(format!("\"{first}\" and \"{}\" are read as two buses", node.name))
+                .with_help("if they are one, spell it the same way in every row")
+                .at(node.place.clone())
+        })
+    });
+    repeated.collect()
 }
 
 /// Finds the bus that a cell of another table names, and adds one that is new.

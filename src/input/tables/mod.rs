@@ -18,6 +18,7 @@ pub use fleet::read_fleet;
 pub(super) use fleet::units_from_file;
 pub(crate) use layer::guarded;
 pub use loads::read_loads;
+pub(crate) use network::network_files;
 pub(super) use network::{network_from_folder, network_from_text, network_from_workbook};
 pub use overlay::apply_data;
 pub use schedule::read_schedule;

@@ -96,6 +96,11 @@ pub(in crate::input) fn network_from_folder(folder: &Path) -> Result<Network> {
     Ok(network)
 }
 
+/// The names of the files in a folder that would be read as parts of a network.
+pub(crate) fn network_files(folder: &Path) -> Result<Vec<String>> {
+    Ok(table_files(folder)?.into_iter().map(|(name, _)| name).filter(|name| Role::named(name).is_some()).collect())
+}
+
 /// In the order of their names, so that every system reads them alike.
 fn table_files(folder: &Path) -> Result<Vec<(String, PathBuf)>> {
     let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
@@ -137,6 +142,9 @@ fn assemble(tables: &[(Role, &Sheet)], mut remarks: Remarks) -> Result<Network> 
     let is_listed = playing(Role::Buses).any(|sheet| !layer::words(&sheet.name).starts_with("load"));
     let mut directory = Directory::new(&network, is_listed);
     read_branches(&branch_tables, &mut network, &mut directory, &mut remarks)?;
+    if !is_listed {
+        remarks.warnings.extend(buses::lookalikes(&network));
+    }
     let mut directory = Directory::new(&network, true);
     for sheet in playing(Role::Loads) {
         Table::read(sheet, &BUSES, &mut remarks, |table| buses::read_loads(table, &mut network, &mut directory))?;

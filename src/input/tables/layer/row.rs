@@ -191,7 +191,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Whether two columns for one field say the same, but for rounding.
+    /// Whether a second column for a field says what the first does, but for rounding, or says nothing.
     pub(super) fn agree(&self, first: &Column<'_>, second: &Column<'_>) -> bool {
         let cell = |column: &Column<'_>| self.table.sheet.cell(self.index, column.index);
         let size = |column| {
@@ -199,8 +199,8 @@ impl<'a> Row<'a> {
             number.strip_suffix('%').map_or(number.parse(), |percent| percent.parse().map(|x: f64| x / 100.0)).ok()
         };
         match (size(first), size(second)) {
-            (Some(a), Some(b)) if first.field.measure().has_units() => (a - b).abs() <= 1e-6 * a.abs(),
-            _ => cell(first).map(|cell| cell.text) == cell(second).map(|cell| cell.text),
+            (Some(a), Some(b)) if first.field.measure().has_units() => (a - b).abs() <= 1e-4 * a.abs(),
+            _ => cell(second).is_none_or(|twin| cell(first).is_some_and(|cell| cell.text == twin.text)),
         }
     }
 

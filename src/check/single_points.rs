@@ -1,0 +1,102 @@
+//! The components whose failure alone cuts a load point off from every source.
+
+use std::cmp::Reverse;
+
+use petgraph::visit::EdgeRef;
+use serde::Serialize;
+
+use crate::{
+    maintenance::Arcs,
+    model::{ComponentId, ComponentKind, Megawatts, Study, Supply},
+};
+
+#[derive(Serialize)]
+pub(crate) struct SinglePoint {
+    pub id: String,
+    pub kind: ComponentKind,
+    /// Its label, or else where it is.
+    pub description: String,
+    /// How many it cuts off.
+    pub load_points: usize,
+    /// Their demand.
+    pub demand_mw: Megawatts,
+}
+
+/// Those that cut off the most come first. Capacities are not considered.
+///
+/// They are the dominators of the load points, in a graph where every component is a vertex and one
+/// root feeds the sources. That is right for parallel and one-way lines too. O(branches · log branches).
+pub(super) fn find(study: &Study) -> Vec<SinglePoint> {
+    let flow = Flow::of(study);
+    let tree = flow.arcs.dominators(flow.root, &[]);
+    let mut behind = vec![(0, Megawatts::ZERO); flow.components.len()];
+    for point in study.load_points() {
+        behind[point.node.index()] = (1, point.demand);
+    }
+    let mut reached: Vec<usize> = (0..behind.len()).filter(|&vertex| tree.depth(vertex).is_some()).collect();
+    reached.sort_by_key(|&vertex| Reverse(tree.depth(vertex)));
+    let mut found = Vec::new();
+    for vertex in reached {
+        let (count, demand) = behind[vertex];
+        if let Some(above) = tree.dominators(vertex).nth(1) {
+            behind[above] = (behind[above].0 + count, behind[above].1 + demand);
+        }
+        found.extend(flow.components[vertex].filter(|_| count > 0).map(|id| (Reverse((demand, count)), id)));
+    }
+    found.sort_unstable();
+    let points = found.into_iter().map(|(Reverse((demand_mw, load_points)), id)| {
+        let component = study.component(id);
+        let description = component.description(study.network());
+        SinglePoint { id: component.id.clone(), kind: component.kind(), description, load_points, demand_mw }
+    });
+    points.collect()
+}
+
+/// The study's vertices, then the root, then one vertex for each unit and link.
+struct Flow {
+    arcs: Arcs,
+    root: usize,
+    components: Vec<Option<ComponentId>>,
+}
+
+impl Flow {
+    fn of(study: &Study) -> Self {
+        let graph = study.graph();
+        let mut flow = Self { arcs: Arcs::default(), root: graph.node_count(), components: Vec::new() };
+        for component in graph.node_weights().map(|vertex| vertex.component).chain([None]) {
+            flow.add_vertex(component);
+        }
+        for vertex in graph.node_indices() {
+            match &graph[vertex].supply {
+                Supply::None => {}
+                Supply::Unlimited => flow.join(study, [flow.root, vertex.index()], None, false),
+                Supply::Units(units) => {
+                    units.iter().for_each(|&unit| flow.join(study, [flow.root, vertex.index()], Some(unit), false));
+                }
+            }
+        }
+        for link in graph.edge_references() {
+            let ends = [link.source().index(), link.target().index()];
+            flow.join(study, ends, link.weight().component, link.weight().both_ways);
+        }
+        flow
+    }
+
+    fn add_vertex(&mut self, component: Option<ComponentId>) -> usize {
+        self.components.push(component);
+        self.arcs.add_vertex()
+    }
+
+    /// What never works is left out.
+    fn join(&mut self, study: &Study, [from, to]: [usize; 2], component: Option<ComponentId>, both_ways: bool) {
+        let mut needed = [self.components[from], component, self.components[to]].into_iter().flatten();
+        if needed.any(|id| study.availability(id).p() == 0.0) {
+            return;
+        }
+        let middle = self.add_vertex(component);
+        for (from, to) in [(from, to), (to, from)].into_iter().take(1 + usize::from(both_ways)) {
+            self.arcs.add(from, middle);
+            self.arcs.add(middle, to);
+        }
+    }
+}
