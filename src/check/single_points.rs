@@ -100,3 +100,28 @@ impl Flow {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::testing::{Recipe, random_study, supplied};
+
+    #[test]
+    fn they_are_the_components_whose_failure_alone_darkens_a_load_point() {
+        let mut total = 0;
+        for seed in 0..400 {
+            let study = random_study(seed, Recipe::varied(seed));
+            let can_work = study.component_ids().filter(|&id| study.availability(id).p() > 0.0);
+            let normal: u64 = can_work.map(|id| 1 << id.index()).sum();
+            let lit = |up| supplied(&study, up).into_iter().filter(|&is_supplied| is_supplied).count();
+            let losses = study.component_ids().map(|id| (study.component(id), lit(normal) - lit(normal & !(1 << id.index()))));
+            let expected: BTreeSet<_> = losses.filter(|&(_, lost)| lost > 0).map(|(c, lost)| (c.id.clone(), lost)).collect();
+            let found: BTreeSet<_> = find(&study).into_iter().map(|point| (point.id, point.load_points)).collect();
+            assert_eq!(found, expected, "seed {seed}");
+            total += found.len();
+        }
+        assert!(total > 400);
+    }
+}

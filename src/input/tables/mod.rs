@@ -10,6 +10,8 @@ mod network;
 mod overlay;
 mod schedule;
 mod source;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod units;
 

@@ -36,9 +36,15 @@ impl Timeline {
             |seconds: &dyn Fn(Row<'_>) -> Result<i64>| rows.iter().map(|&row| seconds(row)).collect::<Result<_>>();
         Ok(Some(match (date, hour) {
             (Some(date), _) => Self::dated(table, rows, date, hour)?,
-            (None, Some(hour)) => Self::counted(Period::Hour, each(&|row| hour_in_seconds(row, hour))?),
+            (None, Some(hour)) => {
+                let seconds: Vec<i64> = each(&|row| hour_in_seconds(row, hour))?;
+                let restarts = table.has(Field::Day) || distinct(&seconds) < seconds.len();
+                Self::counted(Period::Hour, seconds, restarts)
+            },
             (None, None) if holds(Field::Day, |text| text.starts_with(char::is_numeric)) => {
-                Self::counted(Period::Day, each(&|row| Ok(index(row, Field::Day)? * DAY))?)
+                let seconds: Vec<i64> = each(&|row| Ok(index(row, Field::Day)? * DAY))?;
+                let restarts = distinct(&seconds) < seconds.len();
+                Self::counted(Period::Day, seconds, restarts)
             }
             (None, None) if table.has(Field::Day) => Self::named_days(rows),
             (None, None) => return Ok(None),
@@ -63,7 +69,6 @@ impl Timeline {
             days.push(local / DAY * DAY);
             instants.push(local + added.transpose()?.unwrap_or(0) - moment.offset.map_or(0, |offset| offset.as_secs()));
         }
-        let distinct = |times: &[i64]| times.iter().collect::<FxHashSet<_>>().len();
         Ok(match distinct(&instants) > distinct(&days) {
             true => Self { period: Period::Hour, seconds: instants, is_clock: true },
             false => Self { period: Period::Day, seconds: days, is_clock: false },
@@ -71,9 +76,9 @@ impl Timeline {
     }
 
     /// From a count that may start again, as the hours of each day and the days of each month do.
-    fn counted(period: Period, mut seconds: Vec<i64>) -> Self {
+    fn counted(period: Period, mut seconds: Vec<i64>, restarts: bool) -> Self {
         let (step, shortest_cycle) = if period == Period::Hour { (HOUR, 23) } else { (DAY, 7) };
-        if seconds.iter().collect::<FxHashSet<_>>().len() < seconds.len() {
+        if restarts {
             let (mut shift, mut previous) = (0, 0);
             for time in &mut seconds {
                 if *time <= step && previous >= shortest_cycle * step {
@@ -142,6 +147,10 @@ fn hour_in_seconds(row: Row<'_>, field: Field) -> Result<i64> {
         return Ok(row.require(field, row.time_of_day(field)?)?.as_secs());
     }
     Ok(index(row, field)? * HOUR)
+}
+
+fn distinct(times: &[i64]) -> usize {
+    times.iter().collect::<FxHashSet<_>>().len()
 }
 
 fn is_clock(text: &str) -> bool {

@@ -223,3 +223,38 @@ impl<'a> Table<'a> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs::{self, File};
+
+    use approx::assert_relative_eq;
+
+    use super::*;
+    use crate::{
+        input::read_network,
+        model::Study,
+        testing::{Recipe, brute_force, random_network},
+    };
+
+    #[test]
+    fn random_networks_read_back_with_the_same_risks() {
+        for seed in 0..60 {
+            let recipe = Recipe { most_nodes: 5, most_branches: 5, plants: seed % 2 == 0, ..Recipe::varied(seed) };
+            let network = random_network(seed, recipe);
+            let (tables, folder) = (Tables::of(&network).unwrap(), tempfile::tempdir().unwrap());
+            for table in tables.all() {
+                table.write_csv(&mut File::create(folder.path().join(format!("{}.csv", table.name))).unwrap()).unwrap();
+            }
+            let book = folder.path().join("book.xlsx");
+            fs::write(&book, tables.workbook().unwrap()).unwrap();
+            let expected = brute_force(&Study::new(network).unwrap());
+            for path in [folder.path(), &book] {
+                let read = brute_force(&Study::new(read_network(path).unwrap()).unwrap());
+                assert_relative_eq!(read.system, expected.system, max_relative = 1e-12);
+                assert_relative_eq!(&read.birnbaum[..], &expected.birnbaum[..], epsilon = 1e-12);
+                assert_relative_eq!(&read.failures_per_year[..], &expected.failures_per_year[..], epsilon = 1e-9);
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+use super::{assert_refused, assert_warned, folder};
+use crate::{
+    error::Result,
+    input::{parse_network, read_fleet, read_network},
+    model::{BranchKind, Network, Position},
+};
+
+fn table(text: &str) -> Result<Network> {
+    parse_network("table.csv", text)
+}
+
+fn ids(network: &Network) -> Vec<&str> {
+    network.branches().iter().map(|branch| branch.id.as_str()).collect()
+}
+
+#[test]
+fn parallel_circuits_stay_apart_and_a_zero_rating_is_no_limit() {
+    let network = table("From Bus,To Bus,Rating (kVA)\n1,2,0\n1.0,2,500").unwrap();
+    assert_eq!((ids(&network), network.nodes().len()), (vec!["1-2", "1-2#2"], 2));
+    let ratings: Vec<_> = network.branches().iter().map(|branch| branch.rating.map(|rating| rating.get())).collect();
+    assert_eq!(ratings, [None, Some(0.5)]);
+}
+
+#[test]
+fn open_ties_and_branches_out_of_service_are_out() {
+    let network = table("from,to,status,normally_open\na,b,1,0\na,b,open,\na,b,,yes\na,b,,closed\na,b,,open").unwrap();
+    let service: Vec<_> = network.branches().iter().map(|branch| branch.in_service).collect();
+    assert_eq!(service, [true, false, false, true, false]);
+}
+
+#[test]
+fn a_rate_by_length_honours_both_units() {
+    let network = table("from,to,Faults (per 100 km per year),Length (m),Repair (days)\na,b,2,50000,1").unwrap();
+    assert_eq!(network.branches()[0].failure.unwrap().availability().q(), 24.0 / 8784.0);
+}
+
+#[test]
+fn a_direction_makes_a_branch_one_way() {
+    let network = table("from,to,dir\na,b,both\na,b,forward\na,b,back").unwrap();
+    let ways: Vec<_> = network.branches().iter().map(|b| (network[b.from].name.as_str(), b.one_way)).collect();
+    assert_eq!(ways, [("a", false), ("a", true), ("b", true)]);
+}
+
+#[test]
+fn a_bad_branch_table_is_refused_with_its_line_and_cause() {
+    assert_refused(
+        table,
+        &[
+            ("a,b,0.9\nb,c,0.9", 1, "no column for from"),
+            ("name,capacity_mw,for\nA,1,0.1", 1, "looks like a unit table"),
+            ("from,to\n", 1, "no branches"),
+            ("from,to,p\na,,0.9", 2, "nothing in the column \"to\""),
+            ("from,to,p\na,b,99", 2, "write \"99%\""),
+            ("id,from,to\n1,a,b\n1,b,c", 3, "two branches have the id 1"),
+            ("from,to,status\na,b,planned", 2, "neither true nor false"),
+            ("from,to,failure rate (per mile),length,repair_time\na,b,1,1,1", 1, "has none"),
+            ("from,to,Rating (A)\na,b,400", 1, "unit of the column"),
+        ],
+    );
+}
+
+#[test]
+fn a_bus_spelled_in_two_ways_gets_a_warning() {
+    assert_warned(&table("from,to\nDukan,Azadi\ndukan,Klar").unwrap().warnings, "read as two buses");
+    let listed = folder(&[("buses.csv", "bus\nDukan\nAzadi"), ("branches.csv", "from,to\nDukam,Azadi")]);
+    assert_warned(&read_network(listed.path()).unwrap().warnings, "did you mean \"Dukan\"?");
+}
+
+#[test]
+fn a_folder_joins_its_tables_and_qualifies_ids_that_clash() {
+    let files = folder(&[
+        ("Bus Data.CSV", "Bus ID,Bus Name,Bus Type,MW Load,v_nom,x,y\n1,Abel,Ref,-5,380,9.5,52\n2,Bach,PQ,7,220,,\n3,,4,9,,,"),
+        ("lines.csv", "name,bus0,bus1\n1,1,2\n2,Abel,3"),
+        ("transformers.tsv", "name\tbus0\tbus1\n2\t1\t2"),
+        ("gen.csv", "bus,pmax,for\n1,50,0.1\n1,20,0.1"),
+        ("load.csv", "hour,load_mw\n1,5"),
+    ]);
+    let network = read_network(files.path()).unwrap();
+    assert_eq!(ids(&network), ["1", "lines:2", "transformers:2"]);
+    assert_eq!(network.branches()[2].kind, Some(BranchKind::Transformer));
+    let roles: Vec<_> = network.nodes().iter().map(|node| (node.is_source(), node.is_load_point())).collect();
+    assert_eq!(roles, [(true, false), (false, true), (false, false)]);
+    assert_eq!(network.nodes()[0].label.as_deref(), Some("Abel"));
+    assert_eq!(network.nodes()[0].position, Some(Position::Globe { longitude: 9.5, latitude: 52.0 }));
+    assert_eq!((network.files.len(), &*network.notes[0]), (4, "files not read as part of the network: load.csv"));
+    assert_eq!(read_fleet(files.path().to_str().unwrap()).unwrap().installed().get(), 70.0);
+}
+
+#[test]
+fn loads_by_bus_add_up() {
+    let files = folder(&[("lines.csv", "from,to\na,b"), ("loads.csv", "name,bus,p_set\nx,b,1.5\ny,b,2")]);
+    assert_eq!(read_network(files.path()).unwrap().nodes()[1].demand.unwrap().get(), 3.5);
+}
+
+#[test]
+fn a_column_called_load_is_a_flag_or_a_demand_as_its_cells_show() {
+    for (cells, expected) in [("true", (true, None)), ("1", (true, None)), ("12.5", (false, Some(12.5)))] {
+        let files = folder(&[("lines.csv", "from,to\na,b"), ("buses.csv", &format!("bus,load\na,{cells}\nb,"))]);
+        let network = read_network(files.path()).unwrap();
+        assert_eq!((network.nodes()[0].load, network.nodes()[0].demand.map(|mw| mw.get())), expected);
+    }
+}
+
+#[test]
+fn a_dot_node_takes_its_own_rows_of_a_unit_table() {
+    let dot = "graph { node [units=\"plants.csv\"]; a -- b }";
+    let files = folder(&[("grid.dot", dot), ("plants.csv", "bus,mw,for\na,10,0.1\nb,20,0.1\nb,30,0.1")]);
+    let network = read_network(files.path().join("grid.dot")).unwrap();
+    assert_eq!(network.nodes().iter().map(|node| node.units.len()).collect::<Vec<_>>(), [1, 2]);
+}
