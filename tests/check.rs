@@ -23,13 +23,22 @@ fn single_points(result: &Value) -> Vec<&str> {
 fn a_sound_network_has_its_counts_and_no_warning() {
     let result = json(&["check", "networks/bridge.dot"]);
     assert_eq!([&result["nodes"], &result["branches"], &result["warnings"]], [&json!(4), &json!(5), &json!([])]);
-    assert!(stdout(&["check", "networks/bridge.dot"]).starts_with("A network of 4 nodes and 5 branches in service. Nothing"));
+    assert!(
+        stdout(&["check", "networks/bridge.dot"])
+            .starts_with("A network of 4 nodes and 5 branches in service. Nothing")
+    );
 }
 
 #[test]
 fn islands_unreachable_loads_and_missing_data_are_warnings_and_not_errors() {
-    let result = checked("graph { s [source=true]; a [demand=2]; c [demand=3]; z; s -- a; b -- c; a -- b [in_service=false] }", &[]);
-    assert_eq!([&result["branches"], &result["islands"], &result["unreachable"]], [&json!(2), &json!(3), &json!(["c"])]);
+    let result = checked(
+        "graph { s [source=true]; a [demand=2]; c [demand=3]; z; s -- a; b -- c; a -- b [in_service=false] }",
+        &[],
+    );
+    assert_eq!(
+        [&result["branches"], &result["islands"], &result["unreachable"]],
+        [&json!(2), &json!(3), &json!(["c"])]
+    );
     assert_eq!(number(&result["demand_mw"]), 5.0);
     for cause in ["2 islands", "no branch in service: z", "reach load point c", "2 branches with no failure data"] {
         assert_warned(&result, cause);
@@ -100,7 +109,10 @@ fn the_public_systems_have_their_published_counts() {
     }
     for (path, units, installed, demand) in [("rbts", 11, 240.0, 185.0), ("rts79", 32, 3405.0, 2850.0)] {
         let result = json(&["check", &data(path)]);
-        assert_eq!([&result["units"], &result["installed_mw"], &result["demand_mw"]], [&json!(units), &json!(installed), &json!(demand)]);
+        assert_eq!(
+            [&result["units"], &result["installed_mw"], &result["demand_mw"]],
+            [&json!(units), &json!(installed), &json!(demand)]
+        );
     }
     assert_eq!(json(&["check", &data("scigrid-de")])["islands"], 1);
     assert_eq!(json(&["check", &data("scigrid-de/lines.csv")])["kind"], "network");

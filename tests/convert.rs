@@ -63,7 +63,8 @@ fn data_laid_over_a_network_is_written_with_it() {
 #[test]
 fn neither_an_input_nor_a_folder_with_other_tables_is_written_over() {
     let scratch = Scratch::new();
-    let (branches, _) = (scratch.file("in/branches.csv", "from,to\na,b\n"), scratch.file("out/lines.csv", "from,to\nc,d\n"));
+    let (branches, _) =
+        (scratch.file("in/branches.csv", "from,to\na,b\n"), scratch.file("out/lines.csv", "from,to\nc,d\n"));
     assert!(refusal(&["convert", &scratch.path("in"), "-o", &scratch.path("in")]).contains("never overwritten"));
     assert!(refusal(&["convert", &scratch.path("in"), "-o", &scratch.path("out")]).contains("lines.csv"));
     assert_eq!(fs::read_to_string(branches).unwrap(), "from,to\na,b\n");
@@ -72,7 +73,13 @@ fn neither_an_input_nor_a_folder_with_other_tables_is_written_over() {
 #[test]
 #[ignore = "needs GRIDREL_DATA"]
 fn every_format_reads_back_with_the_same_results() {
-    let cases = ["rbts", "matpower/case33bw.m", "matpower/case118.m", "psse/special_characters_v33.raw", "psse/ieee14_isolated_buses_v33.raw"];
+    let cases = [
+        "rbts",
+        "matpower/case33bw.m",
+        "matpower/case118.m",
+        "psse/special_characters_v33.raw",
+        "psse/ieee14_isolated_buses_v33.raw",
+    ];
     for case in cases {
         assert_same_in_every_form(&data(case), "analyze", &["--default-reliability", "0.99"], &ANALYSIS);
     }
@@ -93,7 +100,8 @@ fn rts_gmlc_s_folder_and_raw_file_have_the_same_branches() {
         let scratch = Scratch::new();
         stdout(&["convert", &data(path), "-o", &scratch.path("copy")]);
         let table = fs::read_to_string(scratch.path("copy/branches.csv")).unwrap();
-        let pair = |line: &str| line.split(',').skip(1).take(2).map(str::to_owned).collect::<std::collections::BTreeSet<_>>();
+        let pair =
+            |line: &str| line.split(',').skip(1).take(2).map(str::to_owned).collect::<std::collections::BTreeSet<_>>();
         let mut ends: Vec<_> = table.lines().skip(1).map(pair).collect();
         ends.sort();
         ends

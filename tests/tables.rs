@@ -163,7 +163,8 @@ fn the_rbts_folder_gives_the_reference_unreliabilities() {
 #[test]
 #[ignore = "needs GRIDREL_DATA"]
 fn the_rts79_tables_laid_over_its_matpower_case_give_the_folder_s_risks() {
-    let (case, branches, units) = (data("matpower/case24_ieee_rts.m"), data("rts79/branches.csv"), data("rts79/units.csv"));
+    let (case, branches, units) =
+        (data("matpower/case24_ieee_rts.m"), data("rts79/branches.csv"), data("rts79/units.csv"));
     let laid = json(&["analyze", &case, "--data", &branches, "--data", &units]);
     let folder = json(&["analyze", &data("rts79")]);
     let system = |result: &Value| number(&result["system"]["unreliability"]);

@@ -32,7 +32,8 @@ pub(super) fn inspect_network(network: &Network, warnings: &mut Vec<Diagnostic>)
 
 pub(super) fn inspect_fleet(fleet: &Fleet, warnings: &mut Vec<Diagnostic>) {
     let units = fleet.units.iter().enumerate();
-    let units = units.map(|(index, unit)| Item { name: fleet.unit_id(index), failure: unit.failure, place: &unit.place });
+    let units =
+        units.map(|(index, unit)| Item { name: fleet.unit_id(index), failure: unit.failure, place: &unit.place });
     inspect(&units.collect::<Vec<_>>(), "unit", FOR_UNITS, warnings);
 }
 
@@ -55,7 +56,12 @@ pub(super) fn inspect_study(study: &Study, warnings: &mut Vec<Diagnostic>) {
     if study.weighting() == Weighting::Equal && points.iter().any(|point| point.demand > Megawatts::ZERO) {
         let without = points.iter().filter(|point| point.demand == Megawatts::ZERO).map(|point| &network[point.node]);
         let help = "load points are weighted by demand only where all have one; until then they count equally";
-        warnings.extend(about_all(without.map(|node| (node.name.clone(), &node.place)), "load point", "with no demand", help));
+        warnings.extend(about_all(
+            without.map(|node| (node.name.clone(), &node.place)),
+            "load point",
+            "with no demand",
+            help,
+        ));
     }
     let demand: Megawatts = points.iter().map(|point| point.demand).sum();
     let installed: Megawatts = study.sources().flat_map(|node| &network[node].units).map(|unit| unit.capacity).sum();

@@ -138,7 +138,8 @@ pub(crate) fn fleet(fleet: Fleet) -> Findings {
 
 pub(crate) fn loads(series: LoadSeries) -> Findings {
     let period = if series.period == Period::Hour { "hour" } else { "day" };
-    let contents = Contents::Loads { period, rows: series.loads.len(), periods: series.periods(), peak_mw: series.peak() };
+    let contents =
+        Contents::Loads { period, rows: series.loads.len(), periods: series.periods(), peak_mw: series.peak() };
     Findings { contents, notes: series.notes, warnings: series.warnings }
 }
 

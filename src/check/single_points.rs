@@ -116,8 +116,10 @@ mod tests {
             let can_work = study.component_ids().filter(|&id| study.availability(id).p() > 0.0);
             let normal: u64 = can_work.map(|id| 1 << id.index()).sum();
             let lit = |up| supplied(&study, up).into_iter().filter(|&is_supplied| is_supplied).count();
-            let losses = study.component_ids().map(|id| (study.component(id), lit(normal) - lit(normal & !(1 << id.index()))));
-            let expected: BTreeSet<_> = losses.filter(|&(_, lost)| lost > 0).map(|(c, lost)| (c.id.clone(), lost)).collect();
+            let losses =
+                study.component_ids().map(|id| (study.component(id), lit(normal) - lit(normal & !(1 << id.index()))));
+            let expected: BTreeSet<_> =
+                losses.filter(|&(_, lost)| lost > 0).map(|(c, lost)| (c.id.clone(), lost)).collect();
             let found: BTreeSet<_> = find(&study).into_iter().map(|point| (point.id, point.load_points)).collect();
             assert_eq!(found, expected, "seed {seed}");
             total += found.len();

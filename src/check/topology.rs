@@ -17,12 +17,16 @@ pub(super) fn inspect(network: &Network, warnings: &mut Vec<Diagnostic>) -> usiz
     let islands = islands(network);
     let (joined, alone) = islands.split_at(islands.partition_point(|island| island.len() > 1));
     if let [_, second, ..] = joined {
-        let others = joined[1..].iter().map(|island| format!("{} with {}", counted(island.len(), "node"), island[0].name));
+        let others =
+            joined[1..].iter().map(|island| format!("{} with {}", counted(island.len(), "node"), island[0].name));
         let (count, largest) = (counted(joined.len(), "island"), counted(joined[0].len(), "node"));
         warnings.push(
-            Diagnostic::new(format!("the network is in {count}: beside the largest, of {largest}, {}", listed(others, 4)))
-                .with_help("look for a missing branch, one out of service, or a bus spelled in two ways")
-                .at(second[0].place.clone()),
+            Diagnostic::new(format!(
+                "the network is in {count}: beside the largest, of {largest}, {}",
+                listed(others, 4)
+            ))
+            .with_help("look for a missing branch, one out of service, or a bus spelled in two ways")
+            .at(second[0].place.clone()),
         );
     }
     let alone = alone.iter().map(|island| (island[0].name.clone(), &island[0].place));

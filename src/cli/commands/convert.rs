@@ -88,7 +88,8 @@ fn write_folder(tables: &Tables<'_>, folder: &Path, session: &Session) -> Result
     let mut others = network_files(folder)?;
     others.retain(|other| files.iter().all(|(name, _)| name != other));
     if !others.is_empty() {
-        let message = format!("{} has {}, which would be read with the new tables", folder.display(), listed(others, 5));
+        let message =
+            format!("{} has {}, which would be read with the new tables", folder.display(), listed(others, 5));
         return Err(Diagnostic::new(message).with_help("choose a new folder").into());
     }
     files.iter().try_for_each(|(name, table)| session.write(Some(&folder.join(name)), |out| table.write_csv(out)))

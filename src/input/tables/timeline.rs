@@ -40,7 +40,7 @@ impl Timeline {
                 let seconds: Vec<i64> = each(&|row| hour_in_seconds(row, hour))?;
                 let restarts = table.has(Field::Day) || distinct(&seconds) < seconds.len();
                 Self::counted(Period::Hour, seconds, restarts)
-            },
+            }
             (None, None) if holds(Field::Day, |text| text.starts_with(char::is_numeric)) => {
                 let seconds: Vec<i64> = each(&|row| Ok(index(row, Field::Day)? * DAY))?;
                 let restarts = distinct(&seconds) < seconds.len();

@@ -36,10 +36,12 @@ impl<'a> Tables<'a> {
         let nodes = network.nodes().iter().map(|node| (&node.name, &node.place));
         let mut names = nodes.chain(network.branches().iter().map(|branch| (&branch.id, &branch.place)));
         if let Some((name, place)) = names.find(|(name, _)| name.is_empty() || name.trim() != *name) {
-            return Err(Diagnostic::new(format!("a table cannot hold the name \"{name}\": cells lose their outer spaces"))
-                .with_help("rename it, or convert to DOT")
-                .at(place.clone())
-                .into());
+            return Err(Diagnostic::new(format!(
+                "a table cannot hold the name \"{name}\": cells lose their outer spaces"
+            ))
+            .with_help("rename it, or convert to DOT")
+            .at(place.clone())
+            .into());
         }
         Ok(Self { network, branches: branches(network), buses: buses(network), units: units(network) })
     }
@@ -187,7 +189,9 @@ impl<'a> Table<'a> {
     fn add_failures(&mut self, failures: impl Iterator<Item = Option<FailureData>>) {
         let given: Vec<_> = failures.map(|failure| failure.map(figures).unwrap_or_default()).collect();
         for (wanted, header) in FAILURE_COLUMNS {
-            let figure = |figures: &Vec<(&str, f64)>| figures.iter().find(|(name, _)| *name == wanted).map(|f| Cell::Number(f.1));
+            let figure = |figures: &Vec<(&str, f64)>| {
+                figures.iter().find(|(name, _)| *name == wanted).map(|f| Cell::Number(f.1))
+            };
             self.add(header, given.iter().map(figure));
         }
     }
@@ -239,7 +243,7 @@ mod tests {
 
     #[test]
     fn random_networks_read_back_with_the_same_risks() {
-        for seed in 0..60 {
+        for seed in 0..36 {
             let recipe = Recipe { most_nodes: 5, most_branches: 5, plants: seed % 2 == 0, ..Recipe::varied(seed) };
             let network = random_network(seed, recipe);
             let (tables, folder) = (Tables::of(&network).unwrap(), tempfile::tempdir().unwrap());

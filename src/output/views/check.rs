@@ -36,17 +36,24 @@ impl CheckView {
 
     fn single_points(&self, out: &mut dyn Write, points: &[SinglePoint]) -> io::Result<()> {
         let shown = &points[..points.len().min(self.top.unwrap_or(USUAL_ROWS))];
-        write!(out, "\nSingle points of failure, and what each cuts off")?;
-        if shown.len() < self.single_points {
-            write!(out, " ({} of {}; --top N shows more)", shown.len(), grouped(self.single_points))?;
-        }
-        writeln!(out)?;
-        let columns =
-            [Column::Name("Id"), Column::Name("Kind"), Column::Prose(""), Column::Number("Load points"), Column::Number("MW")];
+        text::title(out, "Single points of failure, and what each cuts off", shown.len(), self.single_points)?;
+        let columns = [
+            Column::Name("Id"),
+            Column::Name("Kind"),
+            Column::Prose(""),
+            Column::Number("Load points"),
+            Column::Number("MW"),
+        ];
         let rows = shown.iter().map(|point| {
             let demand = Some(point.demand_mw).filter(|&demand| demand > Megawatts::ZERO);
             let demand = demand.map_or_else(String::new, |demand| format!("{:.3}", demand.get()));
-            vec![point.id.clone(), point.kind.to_string(), point.description.clone(), grouped(point.load_points), demand]
+            vec![
+                point.id.clone(),
+                point.kind.to_string(),
+                point.description.clone(),
+                grouped(point.load_points),
+                demand,
+            ]
         });
         text::table(out, &columns, rows)
     }
@@ -55,7 +62,8 @@ impl CheckView {
 impl View for CheckView {
     fn text(&self, out: &mut dyn Write) -> io::Result<()> {
         let Findings { contents, notes, warnings } = &self.findings;
-        let verdict = if warnings.is_empty() { "Nothing looks wrong".to_owned() } else { counted(warnings.len(), "warning") };
+        let verdict =
+            if warnings.is_empty() { "Nothing looks wrong".to_owned() } else { counted(warnings.len(), "warning") };
         text::paragraph(out, &format!("{}. {verdict}.", headline(contents)))?;
         if let Contents::Network(grid) = contents {
             writeln!(out)?;
@@ -106,11 +114,14 @@ fn headline(contents: &Contents) -> String {
         }
         Contents::Loads { period, rows, periods, peak_mw } => {
             let kind = if *period == "hour" { "hourly load" } else { "daily peak" };
-            let weighted = if *periods == *rows as f64 { String::new() } else { format!(" weighted to {periods} {period}s") };
+            let weighted =
+                if *periods == *rows as f64 { String::new() } else { format!(" weighted to {periods} {period}s") };
             format!("A series of {}{weighted}, the highest {peak_mw} MW", counted(*rows, kind))
         }
         Contents::Schedule { outages, start, end } => {
-            let span = start.zip(*end).map(|(start, end)| format!(", from {} to {}", start.strftime("%F %R"), end.strftime("%F %R")));
+            let span = start
+                .zip(*end)
+                .map(|(start, end)| format!(", from {} to {}", start.strftime("%F %R"), end.strftime("%F %R")));
             format!("A schedule of {}{}", counted(*outages, "outage"), span.unwrap_or_default())
         }
     }
@@ -122,9 +133,20 @@ fn details(out: &mut dyn Write, grid: &Grid) -> io::Result<()> {
     let units = format!("in {}", counted(grid.units, "unit"));
     let lines = [
         ("Nodes", grid.nodes, [some(grid.nodes_out_of_service, "of them out of service"), None]),
-        ("Branches", grid.branches, [some(grid.branches_without_data, "with no failure data"), some(grid.branches_out_of_service, "more out of service")]),
+        (
+            "Branches",
+            grid.branches,
+            [
+                some(grid.branches_without_data, "with no failure data"),
+                some(grid.branches_out_of_service, "more out of service"),
+            ],
+        ),
         ("Sources", grid.sources, [power(grid.installed_mw, &units), None]),
-        ("Load points", grid.load_points, [power(grid.demand_mw, "of demand"), some(grid.unreachable.len(), "that no source reaches")]),
+        (
+            "Load points",
+            grid.load_points,
+            [power(grid.demand_mw, "of demand"), some(grid.unreachable.len(), "that no source reaches")],
+        ),
         ("Islands", grid.islands, [None, None]),
     ];
     let width = grouped(grid.nodes.max(grid.branches)).len();

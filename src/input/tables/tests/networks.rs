@@ -69,7 +69,10 @@ fn a_bus_spelled_in_two_ways_gets_a_warning() {
 #[test]
 fn a_folder_joins_its_tables_and_qualifies_ids_that_clash() {
     let files = folder(&[
-        ("Bus Data.CSV", "Bus ID,Bus Name,Bus Type,MW Load,v_nom,x,y\n1,Abel,Ref,-5,380,9.5,52\n2,Bach,PQ,7,220,,\n3,,4,9,,,"),
+        (
+            "Bus Data.CSV",
+            "Bus ID,Bus Name,Bus Type,MW Load,v_nom,x,y\n1,Abel,Ref,-5,380,9.5,52\n2,Bach,PQ,7,220,,\n3,,4,9,,,",
+        ),
         ("lines.csv", "name,bus0,bus1\n1,1,2\n2,Abel,3"),
         ("transformers.tsv", "name\tbus0\tbus1\n2\t1\t2"),
         ("gen.csv", "bus,pmax,for\n1,50,0.1\n1,20,0.1"),

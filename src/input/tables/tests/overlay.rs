@@ -69,8 +69,11 @@ fn a_bus_is_named_as_a_node_and_never_by_a_bare_number() {
 
 #[test]
 fn rows_that_match_nothing_and_components_left_with_none_are_reported() {
-    let mut network = laid("from,to,circuit,kind,voltage,q\n1,4,,,,0.1\n1,2,3,,,0.1\n,,,line,66,0.1\n2,3,,,,0.1").unwrap();
-    for cause in [":2:1: this row matches nothing", "no circuit 3", "no component is in its class", "(A, B and C) are left"] {
+    let mut network =
+        laid("from,to,circuit,kind,voltage,q\n1,4,,,,0.1\n1,2,3,,,0.1\n,,,line,66,0.1\n2,3,,,,0.1").unwrap();
+    for cause in
+        [":2:1: this row matches nothing", "no circuit 3", "no component is in its class", "(A, B and C) are left"]
+    {
         assert_warned(&network.warnings, cause);
     }
     reading("kind,q\nline,0.1", |path| apply_data(&mut network, path)).unwrap();
