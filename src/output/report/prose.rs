@@ -58,14 +58,21 @@ pub(super) fn findings(report: &Report<'_>) -> Vec<(&'static str, Vec<String>)> 
     let heading = if briefing.composite.is_some() { "Each load alone" } else { "Supply" };
     groups.push((heading, analysis::findings::headlines(study, &briefing.analysis)));
     groups.push(("One outage", findings::singles(study, &briefing.singles)));
-    groups.push(("Two at once", findings::pairs(study, &briefing.pairs)));
+    let mut pairs = findings::pairs(study, &briefing.pairs);
+    if briefing.pairs.screening.as_ref().and_then(findings::screened_out).is_some() {
+        pairs.push("The pairs were screened, as the method at the end of this page describes.".to_owned());
+    }
+    groups.push(("Two at once", pairs));
     groups
 }
 
 pub(super) fn tiles(report: &Report<'_>) -> Vec<Tile> {
     let briefing = report.briefing;
     let figure = |value, caption: &str| Tile { value, caption: caption.to_owned(), is_alarm: false };
-    let count = |count: usize, caption: &str| Tile { is_alarm: count > 0, ..figure(grouped(count), caption) };
+    let count = |count: usize, one: &str, several: &str| Tile {
+        is_alarm: count > 0,
+        ..figure(grouped(count), if count == 1 { one } else { several })
+    };
     let cutting = briefing.singles.outages.iter().filter(|outage| !outage.newly_disconnects.is_empty());
     let cutting_pairs = briefing.pairs.outages.iter().filter(|outage| outage.verdict() == Some(Verdict::CutsOff));
     let mut tiles = vec![
@@ -76,11 +83,11 @@ pub(super) fn tiles(report: &Report<'_>) -> Vec<Tile> {
                 "hours a year without supply, on average",
             ),
         },
-        count(cutting.count(), "single outages that cut off load"),
-        count(cutting_pairs.count(), "pairs that cut off load only together"),
+        count(cutting.count(), "single outage that cuts off load", "single outages that cut off load"),
+        count(cutting_pairs.count(), "pair that cuts off load only together", "pairs that cut off load only together"),
     ];
     let problems = briefing.timeline.iter().map(|plan| plan.alerts.iter().filter(|a| a.verdict.is_conflict()).count());
-    tiles.extend(problems.map(|problems| count(problems, "problems in the plan")));
+    tiles.extend(problems.map(|problems| count(problems, "problem in the plan", "problems in the plan")));
     tiles
 }
 
@@ -142,7 +149,7 @@ pub(super) fn method(report: &Report<'_>) -> Vec<String> {
     }));
     method.push(
         "Criticality is the share of the risk that a component causes. Birnbaum importance is the unreliability with it \
-         out, less that with it perfect. A cut is a smallest set of failures that leaves a load point without supply."
+         out, less that with it perfect. A cut is a set of failures, all needed, that leaves a load point without supply."
             .to_owned(),
     );
     method.push(format!("{} {}", words::HANGING, findings::normal(study, &briefing.singles.basis)));

@@ -86,7 +86,7 @@ fn components(report: &Report<'_>) -> Table {
         .number("criticality", "Criticality", |row| percent(row.importance.criticality, 3))
         .number("birnbaum", "Birnbaum", |row| scientific(row.importance.birnbaum, 3))
         .number("risk", while_out, of_outage(|outage| words::figure(&outage.risk)))
-        .number("times", "× normal", of_outage(|outage| words::times(outage.times_normal)))
+        .number("times", "×\u{a0}normal", of_outage(|outage| words::times(outage.times_normal)))
         .number("lost", "MW cut off", of_outage(|outage| power(outage.disconnected_demand)))
         .number("shed", "MW shed", of_outage(|outage| power(outage.shed)))
         .names("cut", "Cuts off", |row| row.outage.map_or(&[], |outage| &outage.newly_disconnects))
@@ -109,8 +109,8 @@ fn pairs(report: &Report<'_>) -> Table {
         .text("second", "With", |outage| outage.ids[1].clone())
         .text("verdict", "Verdict", |outage| outage.verdict().map_or("", words::verdict).to_owned())
         .number("risk", words::figure_title(&result.basis.normal), |outage| words::figure(&outage.risk))
-        .number("times", "× normal", |outage| words::times(outage.times_normal))
-        .number("separate", "× separate", |o| {
+        .number("times", "×\u{a0}normal", |outage| words::times(outage.times_normal))
+        .number("separate", "×\u{a0}separate", |o| {
             o.overlap.as_ref().map_or_else(String::new, |o| words::times(o.times_separate))
         })
         .number("lost", "MW cut off", |outage| power(outage.disconnected_demand))
@@ -121,15 +121,20 @@ fn pairs(report: &Report<'_>) -> Table {
 
 fn periods(view: &TimelineView<'_>) -> Table {
     let date = |end: usize| move |period: &Interval| words::dates(period.start, period.end)[end].clone();
-    Builder::new("periods", "The plan, period by period", "A last day is included.", &view.timeline.periods)
-        .text("from", "From", date(0))
-        .text("to", "To", date(1))
-        .names("out", "Out", |period| &period.outage.ids)
-        .text("verdict", "Alert", |period| view.worst_in(period).map_or("", words::verdict).to_owned())
-        .number("risk", view.risk_title(), |period| view.risk(period))
-        .number("times", "× normal", |period| words::times(period.outage.times_normal))
-        .figure("eens", "EENS MWh", |period| period.eens_mwh)
-        .names("cut", "Cuts off", |period| &period.outage.newly_disconnects)
-        .names("hanging", "Leaves hanging", |period| period.outage.hanging_points())
-        .hiding(&[])
+    Builder::new(
+        "periods",
+        "The plan, period by period",
+        "A period given in days includes its last.",
+        &view.timeline.periods,
+    )
+    .text("from", "From", date(0))
+    .text("to", "To", date(1))
+    .names("out", "Out", |period| &period.outage.ids)
+    .text("verdict", "Alert", |period| view.worst_in(period).map_or("", words::verdict).to_owned())
+    .number("risk", view.risk_title(), |period| view.risk(period))
+    .number("times", "×\u{a0}normal", |period| words::times(period.outage.times_normal))
+    .figure("eens", "EENS MWh", |period| period.eens_mwh)
+    .names("cut", "Cuts off", |period| &period.outage.newly_disconnects)
+    .names("hanging", "Leaves hanging", |period| period.outage.hanging_points())
+    .hiding(&[])
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::outages::{charts::certainty, findings, tables, title, words};
+use super::outages::{charts::certainty, findings, tables, words};
 use crate::{
     maintenance::{self, Alert, Interval, Timeline, Totals, Verdict},
     model::Study,
@@ -14,7 +14,7 @@ use crate::{
         number::{plain, scientific},
         text::{
             Column::{Name, Number, Prose},
-            paragraph, table,
+            paragraph, table, title,
         },
     },
     wording::{counted, listed},
@@ -144,8 +144,15 @@ impl TimelineView<'_> {
             Number("EENS MWh"),
             Prose("Remark"),
         ];
+        // Two moments leave no room for the rest, and each period ends as the next begins.
+        let has_times = periods.iter().any(|period| !words::is_whole_days(period.start, period.end));
         let row = |period: &Interval| {
-            let (outage, [first, last]) = (&period.outage, words::dates(period.start, period.end));
+            let outage = &period.outage;
+            let [first, last] = if has_times {
+                [words::moment(period.start), String::new()]
+            } else {
+                words::dates(period.start, period.end)
+            };
             vec![
                 first,
                 last,
@@ -156,7 +163,13 @@ impl TimelineView<'_> {
                 self.remark(period, 17),
             ]
         };
-        table(out, &columns, periods.iter().map(row))
+        let end = periods.last().filter(|_| has_times).map(|last| {
+            [words::moment(last.end), String::new(), "(end)".to_owned()]
+                .into_iter()
+                .chain(vec![String::new(); 4])
+                .collect()
+        });
+        table(out, &columns, periods.iter().map(row).chain(end))
     }
 }
 

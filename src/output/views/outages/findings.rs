@@ -10,6 +10,9 @@ use crate::{
     wording::{counted, grouped, listed},
 };
 
+/// An overlap that adds less than a tenth to the risk is said to add little.
+const NOTABLE_FACTOR: f64 = 1.1;
+
 /// The riskiest outage, and how many do harm.
 pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     let Some(worst) = result.outages.first() else { return vec!["There is no outage to judge.".to_owned()] };
@@ -78,16 +81,15 @@ pub(crate) fn harm(study: &Study, outage: &Outage, overlap: &Overlap) -> String 
     let factor = words::times(overlap.times_separate);
     match overlap.verdict {
         Verdict::CutsOff => format!("cuts off {}", words::load_points_with_demand(study, &overlap.disconnects)),
-        Verdict::ShedsLoad => {
-            format!(
-                "sheds {} MW at the peak even if nothing else fails",
-                words::megawatts(outage.shed.unwrap_or_default())
-            )
-        }
+        Verdict::ShedsLoad => sheds(outage),
         Verdict::MultipliesRisk => format!("multiplies the risk, to {factor} times that of the separate outages"),
         Verdict::Undecided => format!("may multiply the risk, to {factor} times that of the separate outages"),
-        Verdict::Clear => "does little that the separate outages do not".to_owned(),
+        Verdict::Clear => "cuts off nothing more, and does not multiply the risk".to_owned(),
     }
+}
+
+fn sheds(outage: &Outage) -> String {
+    format!("sheds {} MW at the peak even if nothing else fails", words::megawatts(outage.shed.unwrap_or_default()))
 }
 
 fn sharpen(basis: &Basis) -> &'static str {
@@ -134,10 +136,7 @@ pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
     let Some((all, alone)) = result.outages.split_first() else { return Vec::new() };
     let names = words::components(study, &all.components);
     let own_harm = |outage: &Outage| match &outage.newly_disconnects[..] {
-        [] => outage
-            .shed
-            .filter(|_| outage.shed > result.basis.normal_shed)
-            .map(|shed| format!("sheds {} MW at the peak even if nothing else fails", words::megawatts(shed))),
+        [] => (outage.shed > result.basis.normal_shed).then(|| sheds(outage)),
         points => Some(format!("cuts off {}", words::load_points_with_demand(study, points))),
     };
     let harmful: Vec<String> = alone
@@ -160,7 +159,7 @@ pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
         Some(overlap) if overlap.verdict == Verdict::Undecided => {
             format!("Undecided: having {names} out together {}; {}.", harm(study, all, overlap), sharpen(&result.basis))
         }
-        Some(_) => format!("Yes: {names} can be out together. {}", why_clear(study, &result.basis)),
+        Some(overlap) => format!("Yes: {names} can be out together. {}", why_clear(study, &result.basis, overlap)),
     };
     let mut risk = format!("Meanwhile {}", words::risk_against_normal(all));
     if let Some(composite) = all.risk.composite.filter(|composite| composite.eens_mwh.is_none()) {
@@ -175,16 +174,21 @@ pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
 }
 
 /// Says so where ratings could still forbid what connectivity allows.
-fn why_clear(study: &Study, basis: &Basis) -> &'static str {
+fn why_clear(study: &Study, basis: &Basis, overlap: &Overlap) -> String {
+    let harm = if basis.normal.composite.is_some() { "cut off or shed" } else { "cut off" };
+    let mut text = match overlap.times_separate {
+        factor if factor.upper() > NOTABLE_FACTOR => format!(
+            "No load is {harm}. The risk is {} times that of the separate outages, short of the --factor of {}.",
+            words::times(factor),
+            basis.factor
+        ),
+        _ => format!("No load is {harm}, and the overlap adds little to the risk of the separate outages."),
+    };
     let has_ratings = study.graph().edge_weights().any(|link| link.rating.is_some());
-    match basis.normal.composite {
-        Some(_) => "They neither cut off nor shed load, and the overlap does not multiply the risk.",
-        None if has_ratings && study.weighting() == Weighting::Demand => {
-            "No load point is cut off, and the overlap does not multiply the risk. That leaves ratings aside: add \
-             --composite to see whether the other lines can carry the load."
-        }
-        None => "No load point is cut off, and the overlap does not multiply the risk.",
+    if basis.normal.composite.is_none() && has_ratings && study.weighting() == Weighting::Demand {
+        text += " That leaves ratings aside: add --composite to see whether the other lines can carry the load.";
     }
+    text
 }
 
 /// The state against which outages are measured.

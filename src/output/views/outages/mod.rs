@@ -10,8 +10,13 @@ use std::io::{self, Write};
 use crate::{
     maintenance::{Outage, Outages, Verdict},
     model::Study,
-    output::{View, chart::Chart, csv::Csv, json, text::paragraph},
-    wording::grouped,
+    output::{
+        View,
+        chart::Chart,
+        csv::Csv,
+        json,
+        text::{paragraph, title},
+    },
 };
 
 /// What is shown without `--top`.
@@ -44,12 +49,6 @@ impl OutagesView<'_> {
         let harmful = self.result.outages.partition_point(|outage| outage.verdict() != Some(Verdict::Clear));
         self.first(if self.question == Question::Pairs && harmful > 0 { usually.min(harmful) } else { usually })
     }
-}
-
-/// Writes a table's title, which says so if the table is cut short.
-pub(super) fn title(out: &mut dyn Write, title: &str, shown: usize, all: usize) -> io::Result<()> {
-    let cut = if shown < all { format!(" ({shown} of {}; --top N shows more)", grouped(all)) } else { String::new() };
-    writeln!(out, "\n{title}{cut}")
 }
 
 impl View for OutagesView<'_> {

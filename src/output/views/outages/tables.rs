@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use unicode_width::UnicodeWidthStr;
+
 use super::words;
 use crate::{
     estimate::Certainty,
@@ -11,13 +13,22 @@ use crate::{
         csv::{Cell, headers_with_ends, with_ends},
         text::{
             Column::{Name, Number, Prose},
-            table,
+            WIDTH, table,
         },
     },
 };
 
-/// The characters that a list of load points may take.
-const LIST_ROOM: usize = 19;
+/// The characters kept for the labels, and the fewest and most for a list of load points.
+const LABEL_ROOM: usize = 28;
+const LIST_ROOM: (usize, usize) = (8, 40);
+
+/// The characters that each of some `lists` may take beside the columns of `cells`, titles first.
+fn list_room(cells: &[Vec<String>], lists: usize, kept: usize) -> usize {
+    let width = |at: usize| cells.iter().map(|row| row[at].width()).max().unwrap_or(0) + 2;
+    let is_used = |&at: &usize| cells[1..].iter().any(|row| !row[at].is_empty());
+    let taken: usize = (0..cells[0].len()).filter(is_used).map(width).sum();
+    (WIDTH.saturating_sub(taken + kept) / lists.max(1)).saturating_sub(2).clamp(LIST_ROOM.0, LIST_ROOM.1)
+}
 
 /// Empty for none, so that a column of them is left out.
 pub fn power(power: impl Into<Option<Megawatts>>) -> String {
@@ -25,46 +36,33 @@ pub fn power(power: impl Into<Option<Megawatts>>) -> String {
 }
 
 pub(super) fn outages(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::Result<()> {
-    let columns = [
-        Name("Out"),
-        Prose(""),
-        Number(words::figure_title(&basis.normal)),
-        Number("× normal"),
-        Number("MW shed"),
-        Name("Cut off"),
-        Name("Left hanging"),
-    ];
-    let row = |outage: &Outage| {
-        vec![
-            outage.ids.join(" + "),
-            if let ([id], [label]) = (&outage.ids[..], &outage.labels[..]) {
-                words::label(id, label)
-            } else {
-                "together"
-            }
-            .to_owned(),
-            words::figure(&outage.risk),
-            words::times(outage.times_normal),
-            power(outage.shed),
-            words::brief(&outage.newly_disconnects, LIST_ROOM),
-            words::brief(outage.hanging_points(), LIST_ROOM),
-        ]
+    let titles = ["Out", words::figure_title(&basis.normal), "× normal", "MW shed"];
+    let figures = |outage: &Outage| {
+        vec![outage.ids.join(" + "), words::figure(&outage.risk), words::times(outage.times_normal), power(outage.shed)]
     };
+    let label = |outage: &Outage| match (&outage.ids[..], &outage.labels[..]) {
+        ([id], [label]) => words::label(id, label).to_owned(),
+        _ => "together".to_owned(),
+    };
+    let cells: Vec<_> = [titles.map(String::from).into()].into_iter().chain(rows.iter().map(figures)).collect();
+    let labels = rows.iter().map(|outage| label(outage).width() + 2).max().unwrap_or(0).min(LABEL_ROOM);
+    let lists = 1 + usize::from(rows.iter().any(|outage| !outage.newly_disconnects.is_empty()));
+    let room = list_room(&cells, lists, labels);
+    let row = |outage: &Outage| {
+        let mut row = figures(outage);
+        row.insert(1, label(outage));
+        row.extend([words::brief(&outage.newly_disconnects, room), words::brief(outage.hanging_points(), room)]);
+        row
+    };
+    let [id, risk, times, shed] = titles;
+    let columns =
+        [Name(id), Prose(""), Number(risk), Number(times), Number(shed), Name("Cut off"), Name("Left hanging")];
     table(out, &columns, rows.iter().map(row))
 }
 
 pub(super) fn pairs(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::Result<()> {
-    let columns = [
-        Name("Out"),
-        Name("With"),
-        Number(words::figure_title(&basis.normal)),
-        Number("× normal"),
-        Number("× separate"),
-        Number("MW shed"),
-        Name("Verdict"),
-        Prose("Cut off"),
-    ];
-    let row = |outage: &Outage| {
+    let titles = ["Out", "With", words::figure_title(&basis.normal), "× normal", "× separate", "MW shed", "Verdict"];
+    let figures = |outage: &Outage| -> Vec<String> {
         let overlap = outage.overlap.as_ref();
         let figures = [
             words::figure(&outage.risk),
@@ -72,10 +70,23 @@ pub(super) fn pairs(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::
             overlap.map_or_else(String::new, |overlap| words::times(overlap.times_separate)),
             power(outage.shed),
             overlap.map_or("", |overlap| words::verdict(overlap.verdict)).to_owned(),
-            words::brief(&outage.newly_disconnects, 2 * LIST_ROOM - 6),
         ];
         outage.ids.iter().cloned().chain(figures).collect()
     };
+    let cells: Vec<_> = [titles.map(String::from).into()].into_iter().chain(rows.iter().map(figures)).collect();
+    let room = list_room(&cells, 1, 0);
+    let row = |outage: &Outage| [figures(outage), vec![words::brief(&outage.newly_disconnects, room)]].concat();
+    let [first, second, risk, times, separate, shed, verdict] = titles;
+    let columns = [
+        Name(first),
+        Name(second),
+        Number(risk),
+        Number(times),
+        Number(separate),
+        Number(shed),
+        Name(verdict),
+        Name("Cut off"),
+    ];
     table(out, &columns, rows.iter().map(row))
 }
 

@@ -126,12 +126,20 @@ pub(crate) fn verdict(verdict: Verdict) -> &'static str {
     }
 }
 
+pub(crate) fn is_whole_days(start: DateTime, end: DateTime) -> bool {
+    start.time() == Time::midnight() && end.time() == Time::midnight()
+}
+
+pub(crate) fn moment(moment: DateTime) -> String {
+    moment.strftime("%Y-%m-%d %H:%M").to_string()
+}
+
 /// Whole days as a plan gives them, the last one included; otherwise the two moments.
 pub(crate) fn dates(start: DateTime, end: DateTime) -> [String; 2] {
-    if start.time() == Time::midnight() && end.time() == Time::midnight() {
+    if is_whole_days(start, end) {
         [start.date().to_string(), end.date().yesterday().unwrap_or(end.date()).to_string()]
     } else {
-        [start, end].map(|moment| moment.strftime("%Y-%m-%d %H:%M").to_string())
+        [start, end].map(moment)
     }
 }
 
