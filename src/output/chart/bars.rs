@@ -21,7 +21,7 @@ const WHISKER: Pen = Pen::new(INK, 1.3);
 pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
     let bars = &all[..all.len().min(MOST_BARS)];
     let names = Names::new(bars.iter().map(|(name, _)| name.as_str()), 2);
-    let figures: Vec<_> = bars.iter().map(|&(_, figure)| caption(figure, axis.scale)).collect();
+    let figures = captions(bars, axis.scale);
     let row = names.row_height();
 
     // Lower bounds do not stretch the axis: one near zero would add decades that hold nothing.
@@ -68,12 +68,16 @@ fn length(figure: Estimate) -> f64 {
     if figure.upper().is_infinite() && !figure.is_exact() { figure.lower() } else { figure.value() }
 }
 
-fn caption(figure: Estimate, scale: Scale) -> String {
-    match scale {
-        _ if length(figure).is_nan() => "undefined".to_owned(),
-        Scale::Percent => typeset(&number::percent(figure, 3)),
-        _ => typeset(&number::plain(figure, 3)),
-    }
+/// Each bar's figure. Small ones share one notation, so that they can be compared.
+fn captions(bars: &[(String, Estimate)], scale: Scale) -> Vec<String> {
+    let sizes = || bars.iter().map(|&(_, figure)| length(figure).abs()).filter(|&size| size > 0.0);
+    let notation = match scale {
+        Scale::Percent => number::percent,
+        _ if sizes().any(|size| size < 1e-3) && sizes().all(|size| size < 1.0) => number::scientific,
+        _ => number::plain,
+    };
+    let caption = |figure| if length(figure).is_nan() { "undefined".to_owned() } else { typeset(&notation(figure, 3)) };
+    bars.iter().map(|&(_, figure)| caption(figure)).collect()
 }
 
 fn has_whisker(figure: Estimate, x: impl Fn(f64) -> f64) -> bool {

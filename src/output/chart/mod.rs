@@ -28,7 +28,7 @@ pub(crate) struct Chart {
 
 pub(crate) enum Plot {
     /// Ranked horizontal bars, the first on top, with whiskers where a figure is not exact.
-    /// Two spaces in every name set ids apart from their labels, in columns.
+    /// Two spaces in a name set its id apart from its label, in columns.
     Bars { axis: Axis, bars: Vec<(String, Estimate)> },
     /// Series over a numeric axis, with named levels such as a threshold across them.
     Curves { x: Axis, y: Axis, series: Vec<Series>, levels: Vec<(String, f64)> },

@@ -5,7 +5,7 @@ use super::canvas::{Anchor, Canvas, Font, MARGIN, point};
 const ROOM: f64 = 300.0;
 const ID: Font = Font { bold: true, ..Font::BODY };
 
-/// Flush against the plot, or in two columns where every name is an id, two spaces and a label.
+/// Flush against the plot, or in two columns where most names are an id, two spaces and a label.
 pub struct Names {
     ids: Vec<String>,
     labels: Vec<Vec<String>>,
@@ -17,10 +17,10 @@ pub struct Names {
 impl Names {
     /// A long name takes up to `most_lines`, and is then cut.
     pub fn new<'a>(names: impl Iterator<Item = &'a str> + Clone, most_lines: usize) -> Self {
-        let (ids, labels): (Vec<_>, Vec<_>) = match names.clone().map(|name| name.split_once("  ")).collect() {
-            Some::<Vec<_>>(pairs) => pairs.into_iter().map(|(id, label)| (ID.fit(id, ROOM / 2.0), label)).unzip(),
-            None => (Vec::new(), names.collect()),
-        };
+        let has_ids = 2 * names.clone().filter(|name| name.contains("  ")).count() > names.clone().count();
+        let split = |name: &'a str| name.split_once("  ").filter(|_| has_ids).unwrap_or(("", name));
+        let (ids, labels): (Vec<_>, Vec<_>) = names.map(split).unzip();
+        let ids: Vec<_> = ids.iter().filter(|_| has_ids).map(|id| ID.fit(id, ROOM / 2.0)).collect();
         let indent = if ids.is_empty() { 0.0 } else { ID.widest(&ids) + 10.0 };
         let labels: Vec<_> =
             labels.iter().map(|label| Font::BODY.wrap(label, ROOM - indent / 2.0, most_lines)).collect();
@@ -44,7 +44,7 @@ impl Names {
         } else {
             (left - self.width + self.indent, Anchor::Start)
         };
-        if let Some(id) = self.ids.get(at) {
+        if let Some(id) = self.ids.get(at).filter(|id| !id.is_empty()) {
             canvas.text(point(x - 10.0, y), id, ID, Anchor::End);
         }
         let lines = &self.labels[at];

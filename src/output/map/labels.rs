@@ -117,14 +117,17 @@ impl Map<'_> {
         let (size, reach) = if self.is_crowded() { (16.0, Reach::Callout) } else { (11.0, Reach::Near) };
         let font = Font { size, bold: false, colour: BLUE };
         let id = |at: usize| &self.study.network().branches()[wires[at].branch].id;
-        let are_short = !self.is_crowded() && font.widest(order.iter().map(|&at| id(at))) < 26.0;
+        // An id on its line must leave most of the line, and any arrow, to be seen.
+        let may_straddle = self.page.detail == Detail::Full
+            && !wires.iter().any(|wire| wire.one_way)
+            && font.widest(order.iter().map(|&at| id(at))) < 26.0;
         let label = |(rank, at): (usize, usize)| {
             let is_long = (routes[at].at(1.0) - routes[at].at(0.0)).length() > 55.0;
             Label {
                 lines: vec![(font.fit(id(at), 12.0 * size), font)],
                 owner: Owner::Wire(routes[at], self.pen(&wires[at]).width / 2.0),
                 reach: match rank {
-                    _ if are_short && is_long => Reach::Astride,
+                    _ if may_straddle && is_long => Reach::Astride,
                     ..HIGHLIGHTS => reach,
                     _ => Reach::Beside,
                 },

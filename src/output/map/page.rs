@@ -29,7 +29,7 @@ impl Page {
     /// A typical link of the layout has length 1.
     pub fn new(layout: &[Point]) -> Self {
         // Room for the labels of the outermost sites.
-        const EDGE: Point = point(84.0, 48.0);
+        const EDGE: Point = point(96.0, 50.0);
         let count = layout.len().max(1) as f64;
         let bounds = Rect::around(layout.iter().copied());
         let side = (150.0 * count.sqrt()).min(560.0 + 62.0 * count.sqrt()).clamp(360.0, 1700.0);

@@ -5,9 +5,11 @@ use crate::output::chart::canvas::{Anchor, Canvas, Font, INK, Pen, Point, Rect, 
 
 /// The side of a cell of the occupancy grid, in pixels.
 const CELL: f64 = 2.0;
-/// A name this close to another site could be taken for that one's, and so pays for each cell.
-const AURA: f64 = 10.0;
-const AURA_COST: f64 = 0.5;
+/// The side of the square about a site in which another's name could be taken for its own.
+const AURA: f64 = 38.0;
+const AURA_COST: f32 = 0.5;
+/// Labels keep this far from the sides of the page.
+const INSET: f64 = 10.0;
 
 pub struct Label {
     pub lines: Vec<(String, Font)>,
@@ -66,13 +68,11 @@ impl Label {
             match self.owner {
                 Owner::Site(at, radius) => spots.extend((0..16).map(|k| {
                     let towards = Point::turned(k as f64 / 16.0);
-                    let spot = spot(at + towards * radius, towards, leader, [0.0, 4.0, 2.0, 4.0][k % 4]);
-                    let own_aura = spot.rect.overlap(aura(at, radius)) / (CELL * CELL) * AURA_COST;
-                    Spot { cost: spot.cost - own_aura, ..spot }
+                    spot(at + towards * radius, towards, leader, [0.0, 4.0, 2.0, 4.0][k % 4])
                 })),
                 Owner::Wire(route, half) => {
-                    for t in [0.4, 0.34, 0.5, 0.28, 0.22, 0.6, 0.7, 0.78] {
-                        let (at, aside, cost) = (route.at(t), route.direction(t).normal(), 12.0 * (t - 0.44).abs());
+                    for t in [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74] {
+                        let (at, aside, cost) = (route.at(t), route.direction(t).normal(), 40.0 * (t - 0.5).abs());
                         if self.reach == Reach::Astride {
                             spots.push(Spot { rect: Rect::centred(at, width, height - 2.0), leader: None, cost });
                         } else {
@@ -114,10 +114,6 @@ impl Label {
     }
 }
 
-fn aura(site: Point, radius: f64) -> Rect {
-    Rect::centred(site, 2.0 * (radius + AURA), 2.0 * (radius + AURA))
-}
-
 /// What covering each cell of the page would cost. An infinite cost forbids it.
 pub struct Occupancy {
     area: Rect,
@@ -126,7 +122,8 @@ pub struct Occupancy {
 }
 
 impl Occupancy {
-    pub fn new(area: Rect) -> Self {
+    pub fn new(page: Rect) -> Self {
+        let area = Rect { left: page.left + INSET, right: page.right - INSET, ..page };
         let [columns, rows] = [area.width(), area.height()].map(|length| (length / CELL) as usize + 1);
         Self { area, columns, costs: vec![0.0; columns * rows] }
     }
@@ -151,8 +148,12 @@ impl Occupancy {
 
     /// Forbids covering a site, and discourages standing close to it.
     pub fn mark_site(&mut self, at: Point, radius: f64) {
-        self.mark(aura(at, radius), AURA_COST as f32);
+        self.add_aura(at, AURA_COST);
         self.mark_square(at, 2.0 * radius - 1.0, f32::INFINITY);
+    }
+
+    fn add_aura(&mut self, site: Point, cost: f32) {
+        self.cells(Rect::centred(site, AURA, AURA)).for_each(|cell| self.costs[cell] += cost);
     }
 
     pub fn mark_route(&mut self, route: Route, width: f64, cost: f32) {
@@ -171,8 +172,16 @@ impl Occupancy {
 
     /// Draws the label at its cheapest spot, or not at all if it has none.
     pub fn place(&mut self, canvas: &mut Canvas, label: &Label) {
+        // A site's aura is no obstacle to its own name.
+        let own = match label.owner {
+            Owner::Site(at, _) if label.reach != Reach::Callout => Some(at),
+            _ => None,
+        };
+        own.into_iter().for_each(|at| self.add_aura(at, -AURA_COST));
         let spots = label.spots().into_iter().map(|spot| (self.cost(&spot), spot));
-        if let Some((_, spot)) = spots.filter(|(cost, _)| cost.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)) {
+        let cheapest = spots.filter(|(cost, _)| cost.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        own.into_iter().for_each(|at| self.add_aura(at, AURA_COST));
+        if let Some((_, spot)) = cheapest {
             self.mark(spot.rect, f32::INFINITY);
             leader(&spot).for_each(|p| self.mark_square(p, 1.0, 30.0));
             label.draw(canvas, &spot);

@@ -114,6 +114,7 @@ impl Rect {
     }
 
     /// The area that the two have in common.
+    #[cfg(test)]
     pub fn overlap(self, other: Self) -> f64 {
         let width = self.right.min(other.right) - self.left.max(other.left);
         let height = self.bottom.min(other.bottom) - self.top.max(other.top);
