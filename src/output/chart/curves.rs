@@ -84,7 +84,11 @@ pub fn draw(canvas: &mut Canvas, x: &Axis, y: &Axis, all: &[Series], levels: &[(
     let points = || series.iter().flat_map(|series| &series.points);
     let placed = || points().filter(|point| has_place(point));
     let x = Ruler::new(x, Extent::of(placed().map(|point| point.0)), 8);
-    let y = Ruler::new(y, Extent::of(placed().map(|point| point.1).chain(levels.iter().map(|level| level.1))), 7);
+    let heights = Extent::of(placed().map(|point| point.1).chain(levels.iter().map(|level| level.1)));
+    // A level that lay on the horizontal axis would not be seen.
+    let y = Some(Ruler::new(y, heights, 7))
+        .filter(|ruler| levels.iter().all(|level| level.1 == 0.0 || ruler.share(level.1) > 0.005))
+        .unwrap_or_else(|| Ruler::new(y, heights.with_room_below(), 7));
     let beside = (Font::NOTE.widest(names.iter().flatten()) + 12.0).max(TICK.widest(x.labels()) / 2.0 - 12.0);
     let top = canvas.y + 6.0;
     let frame =

@@ -63,7 +63,9 @@ impl Frame {
             if tick.label.is_empty() {
                 continue;
             }
-            canvas.line(point(x, top), point(x, bottom), GRID);
+            if tick.share > 0.0 {
+                canvas.line(point(x, top), point(x, bottom), GRID);
+            }
             if x - half >= free_from && x + half < canvas.right() + MARGIN {
                 canvas.text(point(x, bottom + 16.0), &tick.label, TICK, Anchor::Middle);
                 free_from = x + half + 8.0;

@@ -52,6 +52,15 @@ impl Extent {
         Self { is_base: true, ..self }
     }
 
+    /// The same extent, reaching a little lower.
+    pub fn with_room_below(self) -> Self {
+        if self.spans_decades() {
+            Self { least_positive: self.least_positive / 2.0, ..self }
+        } else {
+            Self { least: self.least - (0.05 * (self.most - self.least)).min(0.5 * self.least.abs()), ..self }
+        }
+    }
+
     fn spans_decades(self) -> bool {
         self.least >= 0.0 && self.most >= WIDE * self.least_positive.max(SMALLEST)
     }
@@ -97,7 +106,7 @@ impl Ruler {
             let label = match power {
                 _ if power % stride as i32 != 0 => String::new(),
                 _ if low >= -3.0 && high <= 6.0 => decimal(value, (-power).max(0) as usize),
-                0 => "1".to_owned(),
+                0 | 1 => value.to_string(),
                 _ => typeset(&format!("1e{power}")),
             };
             if !label.is_empty() || high - low <= 60.0 {

@@ -92,7 +92,7 @@ impl Map<'_> {
         let font = Font { size, bold: in_full && (site.is_centre || site.risk.is_some()), colour: INK };
         let name = if is_numbered(node) && !in_full { node.name.clone() } else { full_name(node) };
         let mut lines: Vec<_> = font.wrap(&name, 11.0 * size, 2).into_iter().map(|line| (line, font)).collect();
-        if let Some(risk) = site.risk.filter(|_| in_full) {
+        if let Some(risk) = site.risk.filter(|risk| in_full && risk.upper() > 0.0) {
             lines.push((typeset(&number::scientific(risk, 3)), Font { size: size - 1.0, bold: false, colour: MUTED }));
         }
         let margin = if self.is_crowded() { 0.0 } else { 1.5 } + if site.importance.is_some() { 5.0 } else { 0.0 };

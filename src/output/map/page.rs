@@ -30,12 +30,16 @@ impl Page {
     pub fn new(layout: &[Point]) -> Self {
         // Room for the labels of the outermost sites.
         const EDGE: Point = point(96.0, 50.0);
+        const NARROWEST: f64 = 860.0;
         let count = layout.len().max(1) as f64;
         let bounds = Rect::around(layout.iter().copied());
         let side = (150.0 * count.sqrt()).min(560.0 + 62.0 * count.sqrt()).clamp(360.0, 1700.0);
-        let scale = (side / bounds.width().max(1e-9)).min(0.9 * side / bounds.height().max(1e-9));
+        // A long thin layout may use the whole of the narrowest page.
+        let across = side.max((130.0 * bounds.width()).min(NARROWEST - 2.0 * EDGE.x));
+        let scale = (across / bounds.width().max(1e-9)).min(0.9 * side / bounds.height().max(1e-9));
         let (width, height) = (bounds.width() * scale, bounds.height() * scale);
-        let area = Rect { right: (width + 2.0 * EDGE.x).max(860.0), bottom: height + 2.0 * EDGE.y, ..Rect::default() };
+        let area =
+            Rect { right: (width + 2.0 * EDGE.x).max(NARROWEST), bottom: height + 2.0 * EDGE.y, ..Rect::default() };
 
         // A chain has no area, so its length counts too.
         let spacing = (width * height / count).sqrt().max(width.max(height) / count);

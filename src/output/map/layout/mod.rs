@@ -86,7 +86,10 @@ pub fn arrange(positions: &[Option<Position>], links: &[[usize; 2]]) -> Vec<Poin
     let (mut anchored, mut blocks) = (Vec::new(), Vec::new());
     for (sites, island) in graph.islands() {
         let pins: Vec<_> = sites.iter().map(|&site| given[site]).collect();
-        sites.iter().zip(stress::place(&island, &pins)).for_each(|(&site, place)| places[site] = place);
+        sites
+            .iter()
+            .zip(stress::place(&island, &pins, positions.len()))
+            .for_each(|(&site, place)| places[site] = place);
         if pins.iter().any(Option::is_some) { anchored.extend(sites) } else { blocks.push(sites) }
     }
     blocks.sort_by_key(|sites| std::cmp::Reverse(sites.len()));

@@ -35,7 +35,8 @@ impl Term {
 }
 
 /// The place of each site of a connected graph. Pinned sites stay at their pins.
-pub fn place(graph: &Adjacency, pins: &[Option<Point>]) -> Vec<Point> {
+/// `all_sites` counts those of every island: a grid of many feeders cannot afford to polish each.
+pub fn place(graph: &Adjacency, pins: &[Option<Point>], all_sites: usize) -> Vec<Point> {
     let pinned = pins.iter().flatten().count();
     if pinned == pins.len() || pins.len() == 1 {
         return pins.iter().map(|pin| pin.unwrap_or_default()).collect();
@@ -47,8 +48,8 @@ pub fn place(graph: &Adjacency, pins: &[Option<Point>]) -> Vec<Point> {
         _ => near_terms(graph, pins, NEAREST).into_iter().chain(pivot_terms(graph, pins)).collect(),
     };
     let links = graph.links();
-    let is_small = pins.len() <= ALL_PAIRS && links.len() <= 2 * ALL_PAIRS;
-    let tries = if is_small && pins.len() > 4 { (2000 / pins.len()).min(16) } else { 1 };
+    let is_small = all_sites <= ALL_PAIRS && links.len() <= 2 * ALL_PAIRS;
+    let tries = if is_small && pins.len() > 4 { (2000 / all_sites).min(16) } else { 1 };
     let attempt = |seed| {
         let mut places = descend(&mut terms, pins, &mut ChaCha8Rng::seed_from_u64(seed as u64));
         if is_small {
