@@ -34,6 +34,8 @@ pub(super) struct Reach<'a> {
 
 struct Lit {
     vertex: usize,
+    /// The place of the vertex from which the search reached it.
+    parent: usize,
     /// The place of its immediate dominator: the last vertex that every path to it passes.
     dominator: usize,
     /// The component by which every path enters it, if there is one.
@@ -66,7 +68,7 @@ impl<'a> Reach<'a> {
         self.places.fill(UNREACHED);
         self.places[ROOT] = 0;
         self.tree.clear();
-        self.tree.push(Lit { vertex: ROOT, dominator: 0, entry: None, weight: 0.0 });
+        self.tree.push(Lit { vertex: ROOT, parent: 0, dominator: 0, entry: None, weight: 0.0 });
         self.chords.clear();
         let mut place = 0;
         while let Some(&Lit { vertex, .. }) = self.tree.get(place) {
@@ -75,7 +77,13 @@ impl<'a> Reach<'a> {
                     UNREACHED => {
                         self.places[arc.head] = self.tree.len();
                         let weight = self.weights[arc.head];
-                        self.tree.push(Lit { vertex: arc.head, dominator: place, entry: arc.component, weight });
+                        self.tree.push(Lit {
+                            vertex: arc.head,
+                            parent: place,
+                            dominator: place,
+                            entry: arc.component,
+                            weight,
+                        });
                     }
                     head => self.chords.push((head, place)),
                 }
@@ -88,23 +96,29 @@ impl<'a> Reach<'a> {
     /// Turns the breadth-first tree into the dominator tree, by the iteration of Cooper, Harvey and
     /// Kennedy. News travels both ways along a two-way branch, so the passes alternate.
     fn find_dominators(&mut self) {
-        let mut has_changed = true;
+        let (mut chords, mut has_changed) = (std::mem::take(&mut self.chords), true);
         while std::mem::take(&mut has_changed) {
-            self.chords.retain(|&(head, tail)| {
-                let (mut a, mut b) = (head, tail);
-                while a != b {
-                    self.steps += 1;
-                    (a, b) = (a.min(b), self.tree[a.max(b)].dominator);
+            chords.retain(|&(head, tail)| {
+                let fork = self.common_dominator(head, tail);
+                // A chord from what its head dominates is no second way in.
+                if fork != head {
+                    let dominator = self.common_dominator(fork, self.tree[head].parent);
+                    has_changed |= dominator != self.tree[head].dominator;
+                    (self.tree[head].dominator, self.tree[head].entry) = (dominator, None);
                 }
-                let lit = &mut self.tree[head];
-                if a != head {
-                    has_changed |= a != lit.dominator;
-                    (lit.dominator, lit.entry) = (a, None);
-                }
-                lit.dominator != 0 || lit.entry.is_some()
+                self.tree[head].dominator != 0 || self.tree[head].entry.is_some()
             });
-            self.chords.reverse();
+            chords.reverse();
         }
+        self.chords = chords;
+    }
+
+    fn common_dominator(&mut self, mut a: usize, mut b: usize) -> usize {
+        while a != b {
+            self.steps += 1;
+            (a, b) = (a.min(b), self.tree[a.max(b)].dominator);
+        }
+        a
     }
 
     /// The weight of the dark load points that power at `start` would reach.
