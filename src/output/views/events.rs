@@ -18,7 +18,7 @@ use crate::{
         csv::{Cell, Csv},
         json,
         number::{ends, scientific},
-        text::{Column, WIDTH, paragraph, printable, table},
+        text::{Column, WIDTH, paragraph, printable, table, title},
     },
     wording::{counted, grouped},
 };
@@ -78,11 +78,7 @@ impl EventsView<'_> {
 
     fn table(&self, out: &mut dyn Write) -> io::Result<()> {
         let (all, most) = (self.events.iter().len(), self.top.unwrap_or(EVENTS_SHOWN));
-        write!(out, "\nEvents, in the order found")?;
-        if most < all {
-            write!(out, " ({} of {}; --top N shows more)", grouped(most), grouped(all))?;
-        }
-        writeln!(out)?;
+        title(out, "Events, in the order found", most, all)?;
         let rows = self.events.iter().take(most).enumerate().flat_map(|(at, event)| {
             let [up, down] = [lines(event.up(), ",", LIST_WIDTH), lines(event.down(), ",", LIST_WIDTH)];
             let mut first = [(at + 1).to_string(), outcome(&event).to_owned(), scientific(event.probability(), 4)];

@@ -11,16 +11,16 @@ use super::{analysis::findings, sets::stopped};
 use crate::{
     analysis::{Importance, Measure, Sweep, SweepPoint, descending},
     estimate::{Certainty, Estimate},
-    model::{ComponentId, Study},
+    model::Study,
     output::{
         View,
         chart::{Axis, Chart, Mark, Plot, Scale, Series},
         csv::{Cell, Csv, headers_with_ends, with_ends},
         json,
         number::{decimal, percent, plain, scientific},
-        text::{Column, WIDTH, paragraph, table},
+        text::{Column, WIDTH, paragraph, table, title},
     },
-    wording::{grouped, listed},
+    wording::listed,
 };
 
 /// Without `--top`: the components in a table, and the curves in a panel.
@@ -82,10 +82,6 @@ impl SweepView<'_> {
         tracks
     }
 
-    fn id(&self, id: ComponentId) -> String {
-        self.study.component(id).reference()
-    }
-
     fn headline(&self, out: &mut dyn Write) -> io::Result<()> {
         let points = &self.sweep.points;
         let [from, to] = [&points[0], &points[points.len() - 1]]
@@ -129,21 +125,13 @@ impl SweepView<'_> {
     /// A row for each component and a column for each value, in as many tables as the width needs.
     fn matrix(&self, out: &mut dyn Write, tracks: &[Track<'_>], measure: Measure) -> io::Result<()> {
         let shown = &tracks[..tracks.len().min(self.top.unwrap_or(COMPONENTS_SHOWN))];
-        write!(out, "\n{} at each p", capitalised(measure))?;
-        if shown.len() < tracks.len() {
-            write!(
-                out,
-                " ({} of the {} components that matter; --top N shows more)",
-                shown.len(),
-                grouped(tracks.len())
-            )?;
-        }
+        title(out, &format!("{} at each p", capitalised(measure)), shown.len(), tracks.len())?;
         let figure = |component: &&Importance| match measure {
             Measure::Criticality => percent(component.criticality, 3),
             Measure::Raw | Measure::Rrw => plain(component.measure(measure), 4),
             _ => scientific(component.measure(measure), 4),
         };
-        let ids: Vec<String> = shown.iter().map(|track| self.id(track[0].component)).collect();
+        let ids: Vec<String> = shown.iter().map(|track| self.study.component(track[0].component).reference()).collect();
         let cells: Vec<Vec<String>> = shown.iter().map(|track| track.iter().map(figure).collect()).collect();
         let headers: Vec<String> = self.sweep.points.iter().map(|point| point.value.to_string()).collect();
         let widest = |texts: &mut dyn Iterator<Item = &String>| texts.map(String::len).max().unwrap_or(0) + 2;
@@ -157,7 +145,9 @@ impl SweepView<'_> {
                 .iter()
                 .zip(&cells)
                 .map(|(id, cells)| [std::slice::from_ref(id), &cells[first..][..headers.len()]].concat());
-            writeln!(out)?;
+            if first > 0 {
+                writeln!(out)?;
+            }
             table(out, &columns, rows)?;
         }
         Ok(())
@@ -292,11 +282,16 @@ impl View for SweepView<'_> {
         };
         let most = self.top.unwrap_or(CURVES_DRAWN);
         let tracks = self.tracks(self.drawn);
-        let curve =
-            |track: &Track<'_>| self.series(self.id(track[0].component), |at, _| Some(track[at].measure(self.drawn)));
+        let curve = |track: &Track<'_>| {
+            self.series(format!("{} {}", track[0].kind, track[0].id), |at, _| Some(track[at].measure(self.drawn)))
+        };
         let mut curves = merged(tracks.iter().take(most.saturating_mul(10)).map(curve));
         curves.truncate(most);
-        let scale = if self.drawn == Measure::Criticality { Scale::Percent } else { Scale::Auto };
+        let scale = match self.drawn {
+            Measure::Criticality => Scale::Percent,
+            Measure::Raw | Measure::Rrw => Scale::Auto,
+            _ => Scale::Linear,
+        };
         vec![
             panel(
                 format!("The reliability of {}", self.subject()),

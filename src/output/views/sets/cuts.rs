@@ -16,10 +16,9 @@ use crate::{
         View,
         csv::Csv,
         number::{percent, scientific},
-        text::{Column, paragraph, table},
+        text::{Column, paragraph, table, title},
     },
     sets::{Cut, LikeliestCuts, Quantification, derated_unit},
-    wording::grouped,
 };
 
 /// The components that a table shows without `--top`.
@@ -57,11 +56,7 @@ impl CutsView<'_> {
         }
         let certainty =
             if shown.iter().all(|(_, figure)| figure.is_exact()) { "exact" } else { "with certified bounds" };
-        write!(out, "\nFussell-Vesely importance, {certainty}")?;
-        if shown.len() < all.len() {
-            write!(out, " ({} of {}; --top N shows more)", shown.len(), grouped(all.len()))?;
-        }
-        writeln!(out)?;
+        title(out, &format!("Fussell-Vesely importance, {certainty}"), shown.len(), all.len())?;
         let row = |&(id, figure): &(ComponentId, Estimate)| {
             let component = study.component(id);
             vec![component.reference(), component.description(study.network()), percent(figure, 4)]

@@ -12,7 +12,7 @@ use crate::{
     output::{
         csv::{Cell, Csv, headers_with_ends, with_ends},
         number::{decimal, percent, scientific},
-        text::{WIDTH, paragraph, printable},
+        text::{WIDTH, paragraph, printable, title},
     },
     sets::{Set, Sets},
     wording::{grouped, listed},
@@ -84,6 +84,7 @@ impl Listing<'_> {
         match groups[..] {
             _ if !self.sets.is_complete() => String::new(),
             [] => String::new(),
+            [_] if self.sets.max_order.is_some() => String::new(),
             [[only]] => format!(", of order {only}"),
             [all] => format!(", all of order {}", all[0]),
             [first, .., last] if groups.len() > ORDERS_NAMED => format!(", of orders {} to {}", first[0], last[0]),
@@ -101,20 +102,12 @@ impl Listing<'_> {
         if shown == 0 {
             return Ok(());
         }
-        write!(out, "\nMinimal {}s, shortest first", self.kind.noun())?;
-        if shown < self.sets.len() {
-            write!(
-                out,
-                " ({} of {}; --top N shows more, and CSV or JSON all)",
-                grouped(shown),
-                grouped(self.sets.len())
-            )?;
-        }
+        title(out, &format!("Minimal {}s, shortest first", self.kind.noun()), shown, self.sets.len())?;
         let share = |set: Set<'_>| unreliability.map(|whole| percent(share(set.probability(), whole), 3));
         let share_width = rows.clone().filter_map(share).map(|text| text.width().max(5) + 2).max().unwrap_or(0);
         let heading = if unreliability.is_some() { "Share" } else { "" };
         let members = if self.kind == Kind::Path { "Components, from the source" } else { "Components" };
-        writeln!(out, "\n  Order  Probability{heading:>share_width$}  {members}")?;
+        writeln!(out, "  Order  Probability{heading:>share_width$}  {members}")?;
         for set in rows {
             let probability = match set.probability() {
                 likely if self.kind == Kind::Path && likely >= 0.001 => decimal(likely, 9),
