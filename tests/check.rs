@@ -84,6 +84,14 @@ fn units_loads_and_schedules_are_known_by_their_columns() {
 }
 
 #[test]
+fn a_table_that_lacks_a_column_is_told_what_its_own_kind_needs() {
+    for (table, lacking) in [("id,start\n1,2027-03-14", "end"), ("hour\n1", "load_mw"), ("id,from\n1,a", "to")] {
+        let message = refusal(&["check", &Scratch::new().file("table.csv", table)]);
+        assert!(message.contains(&format!("no column for {lacking}:")), "{message}");
+    }
+}
+
+#[test]
 fn the_columns_used_and_ignored_are_shown() {
     let text = stdout(&["check", &Scratch::new().file("lines.csv", "from,to,owner\na,b,X\n")]);
     assert!(text.contains("lines.csv: used from and to; ignored owner"), "{text}");

@@ -23,7 +23,7 @@ pub fn read_fleet(units: &str) -> Result<Fleet> {
     }
     let mut remarks = Remarks::default();
     let input = Input::open(path, &mut remarks.warnings)?;
-    if content::schema_of(&input)?.is_some_and(|schema| std::ptr::eq(schema, &BRANCHES)) {
+    if content::schema_of(&input)? == Some(&BRANCHES) {
         return Fleet::from_network(&network_from(input, Some(path), remarks.warnings)?);
     }
     from_table(&input, path, remarks)

@@ -98,7 +98,7 @@ pub(super) fn choose<'a>(sheets: &'a [Sheet], schema: &Schema, role: Option<Role
 
 /// Whether the sheet fits this schema better than any other.
 pub(super) fn looks_like(sheet: &Sheet, schema: &Schema) -> bool {
-    layer::likeliest_schema(sheet).is_some_and(|likeliest| std::ptr::eq(likeliest, schema))
+    layer::likeliest_schema(sheet) == Some(schema)
 }
 
 fn several(sheets: &[&Sheet], schema: &Schema) -> Diagnostic {

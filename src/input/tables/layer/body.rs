@@ -36,7 +36,7 @@ fn is_decoration(sheet: &Sheet, row: usize, header: usize) -> bool {
     let first = texts(row).next().unwrap_or_default();
     let is_comment = (first == "#" || first.starts_with("# "))
         && (sheet.cells(row).len() == 1 || sheet.width(row) != sheet.width(header));
-    let is_rule = texts(row).all(|text| text.len() >= 3 && text.chars().all(|c| "-=:`".contains(c)));
+    let is_rule = texts(row).all(|text| text.chars().all(|c| "-=:`".contains(c)));
     is_comment || is_rule || texts(row).eq(texts(header))
 }
 
@@ -50,9 +50,9 @@ fn is_totals(sheet: &Sheet, row: usize) -> bool {
 /// In delimited text, one delimiter too many or too few moves every later cell to another column.
 fn check_width(sheet: &Sheet, row: usize, columns: &Columns<'_>, warnings: &mut Vec<Diagnostic>) -> Result<()> {
     let (width, expected) = (sheet.width(row), sheet.width(columns.header_row));
-    let headed = sheet.cells(columns.header_row).last().map_or(0, |cell| cell.column + 1);
+    let headed = sheet.cells(columns.header_row).next_back().map_or(0, |cell| cell.column + 1);
     let mismatch = |expected| Diagnostic::new(format!("this row has {width} cells, but the header has {expected}"));
-    let overflows = sheet.cells(row).last().is_some_and(|cell| cell.column >= expected);
+    let overflows = sheet.cells(row).next_back().is_some_and(|cell| cell.column >= expected);
     if overflows || width > expected && sheet.delimiter == Some(b',') && may_be_split(sheet, row, columns) {
         return Err(mismatch(expected)
             .with_help("put a name or a number that holds the delimiter in quotation marks, or write 0.99 for 0,99")

@@ -6,6 +6,7 @@ use super::{
     Field, Measure, Schema, Sheet,
     header::{self, Meaning, Rank},
     measure::Scale,
+    sheet::Cell,
     vocabulary::SCHEMAS,
     words,
 };
@@ -117,6 +118,8 @@ impl<'a> Columns<'a> {
         }
         columns.used.sort_by_key(|column| column.index);
         columns.take_row_of_units(sheet)?;
+        columns.take_units_above(sheet);
+        refuse_column_of_units(sheet, header_row, columns.first_row)?;
         columns.check_units(sheet)?;
         Ok(columns)
     }
@@ -153,6 +156,16 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
+    /// A unit alone in the cell over a header, which would otherwise pass for a title.
+    fn take_units_above(&mut self, sheet: &Sheet) {
+        let Some(row) = self.header_row.checked_sub(1) else { return };
+        for column in self.used.iter_mut().filter(|column| column.scale.is_none()) {
+            // One letter is more likely to name a group of columns.
+            let unit = sheet.cell(row, column.index).map(|cell| words(cell.text)).filter(|u| u.len() > 1 || u == "%");
+            column.scale = unit.and_then(|unit| column.field.measure().scale(&unit));
+        }
+    }
+
     fn check_units(&self, sheet: &Sheet) -> Result<()> {
         let refuse = |column: &Column<'_>, message: String| {
             let help = format!("in its header, state {}", column.field.measure().units());
@@ -172,6 +185,21 @@ impl<'a> Columns<'a> {
         }
         Ok(())
     }
+}
+
+/// Databases export `load,unit` with `kW` in every row, and nothing says which column that is for.
+fn refuse_column_of_units(sheet: &Sheet, header_row: usize, first_row: usize) -> Result<()> {
+    let names_units =
+        |header: &Cell<'_>| matches!(words(header.text).as_str(), "unit" | "units" | "uom" | "unitofmeasure");
+    let Some(header) = sheet.cells(header_row).find(names_units) else { return Ok(()) };
+    let is_other_unit =
+        |cell: &Cell<'_>| ["kW", "kVA", "GW", "%"].iter().any(|unit| unit.eq_ignore_ascii_case(cell.text));
+    let mut cells = (first_row..sheet.rows()).filter_map(|row| Some((row, sheet.cell(row, header.column)?)));
+    let Some((row, cell)) = cells.find(|(_, cell)| is_other_unit(cell)) else { return Ok(()) };
+    Err(Diagnostic::new(format!("the unit {} is in a column of its own, where it would be ignored", cell.text))
+        .with_help(format!("remove that column, and state the unit in a header, as in load ({})", cell.text))
+        .at(sheet.cell_place(row, header.column))
+        .into())
 }
 
 /// A bus table's `load` is true or false, as in DOT, unless it holds other numbers than 0 and 1.

@@ -13,7 +13,7 @@ pub fn guarded(name: &str) -> String {
 
 fn needs_guard(name: &str) -> bool {
     let name = name.trim_start_matches('\'');
-    name.starts_with(['=', '+', '-', '@', '#', '`']) || whole_number(name).is_some() || is_total(name)
+    name.starts_with(['=', '+', '-', '@', '#', '`', ':']) || whole_number(name).is_some() || is_total(name)
 }
 
 /// `12` from `12.0`, as data frames write the bus numbers of a column with a gap in it.

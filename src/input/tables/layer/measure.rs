@@ -36,8 +36,9 @@ impl Scale {
         value * self.0 / self.1
     }
 
+    /// A unit per itself is exactly [`ONE`](Self::ONE), which leaves every digit of a number alone.
     fn per(self, other: Self) -> Self {
-        Self(self.0 * other.1, self.1 * other.0)
+        if self == other { Self::ONE } else { Self(self.0 * other.1, self.1 * other.0) }
     }
 }
 

@@ -115,7 +115,7 @@ impl Sheet {
     }
 
     /// The cells of a row that hold something: at least one.
-    pub(super) fn cells(&self, row: usize) -> impl ExactSizeIterator<Item = Cell<'_>> {
+    pub(super) fn cells(&self, row: usize) -> impl DoubleEndedIterator<Item = Cell<'_>> + ExactSizeIterator {
         self.span(row).map(|index| self.stored(index))
     }
 

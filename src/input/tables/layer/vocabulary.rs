@@ -154,6 +154,7 @@ impl fmt::Display for Field {
 type Spellings = &'static [(Field, &'static str)];
 
 /// One kind of table.
+#[derive(PartialEq, Eq)]
 pub struct Schema {
     /// For messages: "a branch table".
     pub title: &'static str,

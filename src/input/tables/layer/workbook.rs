@@ -57,14 +57,15 @@ fn unreadable(cause: impl Display) -> Error {
         .into()
 }
 
-/// An archive can understate its size, so one that claims to fit is unpacked and counted too.
+/// An archive can understate its size, so a part that claims to fit is unpacked and counted too.
 fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     let limit = limits::WORKBOOK_BYTES;
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    limit.check(archive.decompressed_size().unwrap_or(0).try_into().unwrap_or(usize::MAX))?;
-    let mut size = 0;
+    let mut size = 0_usize;
     for index in 0..archive.len() {
-        let mut part = archive.by_index(index).map_err(unreadable)?.take((limit.most + 1 - size) as u64);
+        let part = archive.by_index(index).map_err(unreadable)?;
+        limit.check(size.saturating_add(part.size().try_into().unwrap_or(usize::MAX)))?;
+        let mut part = part.take((limit.most + 1 - size) as u64);
         size += io::copy(&mut part, &mut io::sink()).map_err(unreadable)? as usize;
         limit.check(size)?;
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Tally, has_data};
+use super::{Tally, rows_with_data};
 use crate::{
     error::{Error, Result},
     input::{
@@ -27,7 +27,7 @@ enum Target {
 pub(super) fn apply<'a>(table: &'a Table<'a>, network: &mut Network, tally: &mut Tally) -> Result<Vec<Row<'a>>> {
     let mut matcher = Matcher::new(table, network, tally);
     let mut classes = Vec::new();
-    for row in table.rows().filter(|&row| has_data(row)) {
+    for row in rows_with_data(table) {
         if row.name(Field::From)?.or(row.name(Field::To)?).is_some() {
             matcher.by_ends(row)?;
         } else if let Some(id) = identity(row)?.0 {

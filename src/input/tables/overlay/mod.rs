@@ -101,9 +101,16 @@ impl Tally {
     }
 }
 
-/// Whether the row says how often anything fails. One that does not changes nothing.
-fn has_data(row: Row<'_>) -> bool {
-    Field::FORMS.into_iter().any(|field| row.text(field).is_some())
+/// The rows that say how often something fails. The others change nothing.
+fn rows_with_data<'a>(table: &'a Table<'a>) -> impl Iterator<Item = Row<'a>> {
+    table.rows().filter(|row| {
+        let has_data = Field::FORMS.into_iter().any(|field| row.text(field).is_some());
+        if !has_data {
+            let warning = Diagnostic::new("this row does not say how often anything fails, so it changes nothing");
+            table.warn(warning.with_help("give a failure rate, an MTTF or a probability").at(row.place()));
+        }
+        has_data
+    })
 }
 
 fn summaries(network: &Network) -> Vec<Diagnostic> {

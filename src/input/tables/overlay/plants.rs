@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Tally, has_data};
+use super::{Tally, rows_with_data};
 use crate::{
     error::{Diagnostic, Result},
     input::tables::{
@@ -25,7 +25,7 @@ pub(super) fn apply<'a>(table: &'a Table<'a>, network: &mut Network, tally: &mut
         }
         return Ok(());
     }
-    let rows = table.rows().filter(|&row| has_data(row)).map(|row| (row, ())).collect();
+    let rows = rows_with_data(table).map(|row| (row, ())).collect();
     for (bus, rows) in by_bus(table, rows, network, tally)? {
         let rows: Vec<_> = rows.into_iter().map(|(row, ())| row).collect();
         describe(table, &rows, network.node_mut(bus), tally)?;

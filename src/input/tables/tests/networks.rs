@@ -35,6 +35,12 @@ fn a_rate_by_length_honours_both_units() {
 }
 
 #[test]
+fn stating_the_usual_unit_changes_no_digit() {
+    let failure = |header| table(&format!("from,to,{header},repair_time\na,b,0.24,16")).unwrap().branches()[0].failure;
+    assert_eq!(failure("failure_rate_per_yr"), failure("failure_rate"));
+}
+
+#[test]
 fn a_direction_makes_a_branch_one_way() {
     let network = table("from,to,dir\na,b,both\na,b,forward\na,b,back").unwrap();
     let ways: Vec<_> = network.branches().iter().map(|b| (network[b.from].name.as_str(), b.one_way)).collect();

@@ -76,6 +76,7 @@ fn rows_that_match_nothing_and_components_left_with_none_are_reported() {
     {
         assert_warned(&network.warnings, cause);
     }
+    assert_warned(&laid("id,failure_rate,repair_time\nA,,10").unwrap().warnings, "changes nothing");
     reading("kind,q\nline,0.1", |path| apply_data(&mut network, path)).unwrap();
     assert!(network.warnings.iter().all(|warning| !warning.message().contains("left with")));
 }

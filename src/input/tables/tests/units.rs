@@ -21,6 +21,8 @@ fn every_spelling_of_one_unit_gives_1250_mw_out_four_percent_of_the_time() {
         "size,q\n\"1,250.0\",4e-2",
         "capacity,for\n1.25 GW,4 %",
         "capacity,for\nGW,%\n1.25,4",
+        "GW,%\ncapacity,for\n1.25,4",
+        "capacity,for\n-,-\n1250,0.04",
         "capacity,lambda,mu\n1250,2,48",
         "capacity,λ (1/day),μ (1/yr)\n1250,0.01,87.6",
         "capacity,mttf,mttr\n1250,960,40",
@@ -71,6 +73,7 @@ fn a_bad_row_is_refused_with_its_line_and_cause() {
         fleet,
         &[
             ("mw,for\n10,0.1\n-10,0.1", 3, "must lie between 0"),
+            ("capacity,unit,for\n10,MW,0.1\n500,kW,0.1", 3, "column of its own"),
             ("mw,for\n10,4", 2, "write \"4%\""),
             ("mw,for\n,0.1", 2, "nothing in the column \"mw\""),
             ("mw,for\n", 1, "no units"),
