@@ -80,6 +80,14 @@ fn afam_as_a_whole_has_its_risk_and_reserves() {
 }
 
 #[test]
+fn a_long_table_is_shown_from_end_to_end() {
+    let text = stdout(&["copt", AFAM]);
+    let outs: Vec<f64> = text.lines().filter_map(|line| line.split_whitespace().next()?.parse().ok()).collect();
+    assert!(text.contains("of its 785 states") && outs.len() <= 40, "{text}");
+    assert!([0.0, 75.0, 150.0, 450.0].iter().all(|out| outs.contains(out)), "{text}");
+}
+
+#[test]
 fn an_enumeration_lists_each_state_with_its_units() {
     let listed = &json(&["copt", "2x10@0.1,1x30@0.2", "--method", "enumeration", "--list-states"])["combinations"];
     assert_eq!(column(listed, "out_mw"), [0.0, 10.0, 10.0, 20.0, 30.0, 40.0, 40.0, 50.0]);
@@ -173,6 +181,14 @@ fn units_with_no_data_take_it_from_an_option() {
 }
 
 #[test]
+fn a_table_of_data_is_laid_over_a_networks_units() {
+    let scratch = Scratch::new();
+    let network = scratch.file("grid.dot", "graph { A [units=\"3x25@0.5\"]; B [demand=50]; A -- B }");
+    let rates = scratch.file("rates.csv", "bus,capacity_mw,count,forced_outage_rate\nA,25,3,0.02\n");
+    assert_close(&plan(&[&network, "--data", &rates])["lolp"], 0.001184, 13);
+}
+
+#[test]
 fn a_networks_units_are_pooled_against_its_demand() {
     let pooled = plan(&["networks/ikrpn-plants.dot"]);
     assert_eq!(pooled["lolp"], plan(&["5x80@0.01,3x83@0.01", "--load", "500"])["lolp"]);
@@ -201,6 +217,7 @@ fn what_cannot_be_done_is_refused_with_the_option_that_helps() {
         (&["reserve", AFAM, "--lead-time", "4"], "--unit-repair-time"),
         (&["reserve", AFAM, "--generic-rates"], "`type` column"),
         (&["reserve", AFAM, "--risk", "5"], "5%"),
+        (&["adequacy", AFAM, "--importance"], "--load"),
         (&[&["adequacy"], &EGYPT[..], &["--risk", "3h/y"]].concat(), "1d/10y"),
     ] {
         assert!(refusal(args).contains(cure), "{args:?}");

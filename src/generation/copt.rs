@@ -68,7 +68,7 @@ impl Copt {
 
     /// The exact table of any units, or of none. One with no data never fails.
     pub(crate) fn of_units<'a>(units: impl IntoIterator<Item = &'a Unit>, control: &Control) -> Result<Self> {
-        Self::by_binomials(&Groups::new(units), control)
+        Self::by_binomials(&Groups::new(units)?, control)
     }
 
     /// Combines a binomial for each group of like units.

@@ -17,6 +17,8 @@ const QUICK_STATES: usize = 1_000_000;
 /// The most that a state takes, with the copies that are made on the way.
 const BYTES_PER_STATE: usize = 100;
 const WATTS_PER_MW: i64 = 1_000_000;
+/// Keeps every sum of outages and loads far from overflow.
+const MOST_WATTS: i64 = 1_000_000_000 * WATTS_PER_MW;
 
 /// Units that have the same size, states and repair time.
 #[derive(Clone, Debug)]
@@ -134,7 +136,7 @@ pub(super) struct Groups {
 }
 
 impl Groups {
-    pub fn new<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Self {
+    pub fn new<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Result<Self> {
         let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
         let mut installed = Megawatts::ZERO;
         for (index, unit) in units.into_iter().enumerate() {
@@ -148,9 +150,13 @@ impl Groups {
             groups[at].members.push(index);
             installed = installed + unit.capacity;
         }
+        if installed.watts() > MOST_WATTS {
+            let diagnostic = Diagnostic::new(format!("the units have over {} MW", grouped(MOST_WATTS / WATTS_PER_MW)));
+            return Err(Error::TooLarge(diagnostic.with_help("check that their capacities are in MW")));
+        }
         let decimals = |step: i64| (0..6).take_while(|&place| step % (WATTS_PER_MW / 10_i64.pow(place)) != 0).count();
         groups.sort_by_key(|group| (decimals(group.step()), group.capacity));
-        Self { installed, groups }
+        Ok(Self { installed, groups })
     }
 
     /// The same units with each outage replaced by those that `replace` gives for it.
@@ -207,10 +213,6 @@ impl Groups {
 
     /// Fails, before any work is done, if the table could be too large.
     pub fn require_room(&self, control: &Control) -> Result<()> {
-        if self.installed.watts() > i64::MAX / 4 || self.most_out() > i64::MAX / 4 {
-            let diagnostic = Diagnostic::new("the fleet has over a million million MW");
-            return Err(Error::TooLarge(diagnostic.with_help("check that its capacities are in MW")));
-        }
         let (bound, most) = (self.state_bound(), most_states(control));
         if bound <= most as f64 {
             return Ok(());

@@ -49,7 +49,7 @@ pub struct UnitImportance {
 /// The importances of one fleet under one load.
 pub(super) struct Ranking<'a> {
     fleet: &'a Fleet,
-    groups: &'a Groups,
+    groups: Groups,
     lolp: Estimate,
     /// The installed capacity less each load in watts, ascending, and the share of the time that
     /// the margin is that or less.
@@ -63,7 +63,7 @@ impl<'a> Ranking<'a> {
     /// `levels` are the loads and their shares of the time.
     pub fn new(
         fleet: &'a Fleet,
-        groups: &'a Groups,
+        groups: Groups,
         table: &Copt,
         lolp: Estimate,
         levels: impl Iterator<Item = (Megawatts, f64)>,

@@ -88,7 +88,7 @@ pub(crate) struct Row {
 impl OutageTable {
     pub fn new(fleet: &Fleet, options: &TableOptions) -> Result<Self> {
         fleet.require_data()?;
-        let groups = Groups::new(&fleet.units);
+        let groups = Groups::new(&fleet.units)?;
         let (mean_out_mw, deviation_mw) = groups.moments();
         let mut table = Self {
             method: options.method,

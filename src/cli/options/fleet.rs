@@ -35,6 +35,10 @@ impl FleetOptions {
         };
         session.protect(fleet.files.iter().chain(&self.data));
         session.protect([units]);
+        // A system's table is often units.csv, in a folder that has the system's name.
+        if let Some(folder) = Path::new(units).parent().and_then(Path::file_name).filter(|_| fleet.name == "units") {
+            fleet.name = folder.to_string_lossy().into_owned();
+        }
         fleet.notes.iter().for_each(|note| session.note(note));
         session.warn(fleet.warnings());
         if let Some(q) = &self.unit_outage_rate {

@@ -64,12 +64,18 @@ pub fn adequacy(fleets: &[Fleet], options: &AdequacyOptions) -> Result<Adequacy>
     if matches!(load, Some(Load::Series(series)) if series.peak() == Megawatts::ZERO) {
         return Err(Diagnostic::new("the load series is zero throughout").with_help("give its loads in MW").into());
     }
+    if load.is_none() && options.importance == Some(true) {
+        let diagnostic = Diagnostic::new("a unit's importance depends on the load, and there is none");
+        return Err(diagnostic.with_help("add --load MW or --load-file FILE").into());
+    }
     let criteria = match &options.risks[..] {
         [] => Criterion::new(&Risk::one_day_in_ten_years(), load).into_iter().collect(),
         risks => risks.iter().map(|risk| Criterion::new(risk, load)).collect::<Result<_>>()?,
     };
     let study = Study { options, forecast: Forecast::new(options.load_uncertainty)?, criteria };
-    let mut plans = fleets.iter().map(|fleet| study.plan(fleet)).collect::<Result<Vec<_>>>()?;
+    // Every table comes before any ranking, since a plan can do without that if time runs out.
+    let plans = fleets.iter().map(|fleet| study.plan(fleet)).collect::<Result<Vec<_>>>()?;
+    let mut plans: Vec<_> = plans.into_iter().map(|(plan, ranking)| study.ranked(plan, ranking)).collect();
     if let Some((first, others)) = plans.split_first_mut() {
         others.iter_mut().for_each(|plan| plan.compare_with(first));
     }
@@ -85,9 +91,9 @@ struct Study<'a> {
 }
 
 impl Study<'_> {
-    fn plan(&self, fleet: &Fleet) -> Result<Plan> {
+    fn plan<'f>(&self, fleet: &'f Fleet) -> Result<(Plan, Option<Ranking<'f>>)> {
         let AdequacyOptions { load, step, control, .. } = self.options;
-        let groups = Groups::new(&fleet.units);
+        let groups = Groups::new(&fleet.units)?;
         let series = load.as_ref().map(Load::series);
         let build =
             if series.as_ref().is_some_and(is_chronology) { Copt::with_frequencies } else { Copt::by_binomials };
@@ -105,19 +111,22 @@ impl Study<'_> {
                 plan.curve = search.curve(series.as_ref().map(LoadSeries::peak));
             }
         }
-        if let (Some(series), Some(table), Some(lolp)) = (&series, tables.exact(), plan.lolp)
-            && self.options.importance != Some(false)
-        {
+        let ranking = series.zip(tables.exact()).zip(plan.lolp).map(|((series, table), lolp)| {
             let periods = series.periods();
-            let levels = self.forecast.levels(series).map(|(load, weight)| (load, weight / periods));
-            let ranking = Ranking::new(fleet, &groups, table, lolp, levels);
-            let is_wanted = self.options.importance.unwrap_or_else(|| ranking.is_quick());
-            match if is_wanted { ranking.find(self.options.rank_by, control) } else { Err(Stop::WorkLimit) } {
-                Ok(units) => plan.units = units,
-                Err(stop) => plan.unranked = Some(stop),
-            }
+            let levels = self.forecast.levels(&series).map(|(load, weight)| (load, weight / periods));
+            Ranking::new(fleet, groups, table, lolp, levels)
+        });
+        Ok((plan, ranking))
+    }
+
+    fn ranked(&self, plan: Plan, ranking: Option<Ranking<'_>>) -> Plan {
+        let AdequacyOptions { importance, rank_by, control, .. } = self.options;
+        let Some(ranking) = ranking.filter(|_| *importance != Some(false)) else { return plan };
+        let is_wanted = importance.unwrap_or_else(|| ranking.is_quick());
+        match if is_wanted { ranking.find(*rank_by, control) } else { Err(Stop::WorkLimit) } {
+            Ok(units) => Plan { units, ..plan },
+            Err(stop) => Plan { unranked: Some(stop), ..plan },
         }
-        Ok(plan)
     }
 
     /// Gives the plan those indices that its load defines, and no other.

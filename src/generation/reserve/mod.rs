@@ -125,7 +125,7 @@ pub fn reserve(fleet: &Fleet, options: &ReserveOptions) -> Result<Reserves> {
         if let Some(hours) = options.lead_hours {
             fleet = after_lead_time(fleet, hours)?;
         }
-        let groups = Groups::new(&fleet.units);
+        let groups = Groups::new(&fleet.units)?;
         let tables = Bracket::new(&groups, options.step, Copt::by_binomials, &control)?;
         cases.push((rates, groups, tables));
     }

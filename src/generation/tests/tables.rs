@@ -28,7 +28,7 @@ fn awkward_fleet() -> Fleet {
 fn the_exact_methods_agree_with_brute_force() {
     for fleet in (0..150).map(random_fleet) {
         let truth = brute_force(&fleet.units);
-        assert!(Groups::new(&fleet.units).state_bound() >= truth.len() as f64);
+        assert!(Groups::new(&fleet.units).unwrap().state_bound() >= truth.len() as f64);
         for method in EXACT {
             let rows = rows(&fleet, &by(method));
             assert_eq!(rows.len(), truth.len());
@@ -119,6 +119,14 @@ fn a_table_of_too_many_states_is_refused_and_a_step_cures_that() {
         ..TableOptions::default()
     };
     assert_close(mean_out(&rows(&fleet, &options)), 0.05 * fleet.installed().get());
+}
+
+#[test]
+fn a_fleet_too_large_to_sum_is_refused_by_every_method() {
+    let fleet = fleet(&[(100_000, 1e8, 0.9)]);
+    for method in EXACT.into_iter().chain([TableMethod::Poisson, TableMethod::MonteCarlo]) {
+        assert!(matches!(OutageTable::new(&fleet, &by(method)), Err(Error::TooLarge(_))));
+    }
 }
 
 #[test]

@@ -38,7 +38,7 @@ impl ReserveView {
     }
 
     fn share(&self, megawatts: Estimate) -> String {
-        let share = |peak: f64| format!(", {} of the {peak} MW peak,", percent(megawatts.value() / peak, 3));
+        let share = |peak: f64| format!(" ({} of the {peak} MW peak)", percent(megawatts.value() / peak, 3));
         self.0.peak.map(|peak| share(peak.get())).unwrap_or_default()
     }
 
@@ -51,9 +51,10 @@ impl ReserveView {
         let (fleet, kind, share) = (self.fleet(), self.kind(), self.share(*reserve_mw));
         let reserve = megawatts(*reserve_mw, self.places());
         let answer = match method {
-            ReserveMethod::Binomial => format!("{fleet} needs {reserve} MW{share} of {kind} at a risk of {risk}."),
+            ReserveMethod::Binomial => format!("At a risk of {risk}, {fleet} needs {reserve} MW{share} of {kind}."),
             _ => format!(
-                "The {} approximation gives {fleet} {reserve} MW{share} of {kind} at a risk of {risk}. The exact risk there is {}.",
+                "At a risk of {risk}, the {} approximation gives {fleet} {reserve} MW{share} of {kind}. \
+                 The exact risk at that reserve is {}.",
                 method.title(),
                 scientific(*exact_risk, 3)
             ),
@@ -62,7 +63,7 @@ impl ReserveView {
         let rule = format!(
             "The largest-unit rule holds {largest} MW{} and leaves a risk of {}.",
             self.share(largest.get().into()),
-            scientific(actual.largest_unit_risk, 3)
+            plain(actual.largest_unit_risk, 3)
         );
         vec![answer, rule]
     }
@@ -128,7 +129,8 @@ impl ReserveView {
         let mut meaning = "A risk is the probability that the outage exceeds the reserve.".to_owned();
         if let Some(risk) = self.0.results.iter().map(|result| &result.risk).find(|risk| risk.counted_in.is_some()) {
             meaning += &format!(
-                " {risk} is that share of the time at one fixed load, which is stricter than the LOLE over a load series that `gridrel adequacy` judges."
+                " {risk} is that share of the time at one fixed load, which is stricter than the LOLE over a load \
+                 series that `gridrel adequacy` judges."
             );
         }
         let binomial = self

@@ -27,7 +27,7 @@ pub(super) fn indices(result: &Adequacy) -> Vec<Defined> {
     let (lolp, lolf) = match span.period {
         None => ("the probability that the load exceeds the capacity available", "a year"),
         Some(Period::Hour) => ("the probability of a loss of load, averaged over the hours", "in the series"),
-        Some(Period::Day) => ("the probability of a loss of load at a day's peak, averaged over the days", ""),
+        Some(Period::Day) => ("the probability of a loss at a day's peak, averaged over the days", ""),
     };
     let index =
         |field, heading, of, definition: &str| Defined { field, heading, of, definition: definition.to_owned() };
@@ -119,13 +119,18 @@ fn risk(plan: &Plan) -> String {
     }
 }
 
+fn times(ratio: Estimate) -> String {
+    let text = plain(ratio, 4);
+    if text.bytes().all(|byte| byte.is_ascii_digit()) { grouped(text) } else { text }
+}
+
 fn comparison(plan: &Plan, first: &Plan) -> Option<String> {
     let risk = plan.risk_ratio.map(|ratio| match ratio.value() {
         value if value.is_nan() || (value - 1.0).abs() < 1e-12 => "has the same risk".to_owned(),
         _ if plan.lolp.is_some_and(|lolp| lolp.upper() == 0.0) => "has no risk".to_owned(),
         _ if ratio.upper() == 0.0 => "has a risk where the first plan has none".to_owned(),
-        1.0.. => format!("has a risk {} times lower", plain(ratio, 4)),
-        _ => format!("has a risk {} times higher", plain(ratio.map(f64::recip), 4)),
+        1.0.. => format!("has a risk {} times lower", times(ratio)),
+        _ => format!("has a risk {} times higher", times(ratio.map(f64::recip))),
     });
     let carried = plan.peaks.first().and_then(|peak| peak.capacity_credit_mw).map(|credit| {
         let added = plan.installed - first.installed;
@@ -133,7 +138,7 @@ fn comparison(plan: &Plan, first: &Plan) -> Option<String> {
             0.0 => "can carry the same peak".to_owned(),
             ..0.0 => format!("can carry {} MW less", in_full(credit.scaled(-1.0))),
             _ if added == Megawatts::ZERO => format!("can carry {} MW more", in_full(credit)),
-            _ => format!("can carry {} MW more: the capacity credit of {added} MW more installed", in_full(credit)),
+            _ => format!("can carry {} MW more (its capacity credit) with {added} MW more installed", in_full(credit)),
         }
     });
     let clauses: Vec<_> = risk.into_iter().chain(carried).collect();
@@ -152,13 +157,17 @@ pub(super) fn meaning(result: &Adequacy, criterion: &Criterion) -> String {
             let probability = format!("a probability of {} at one fixed load", scientific(criterion.limit, 4));
             let is_time = criterion.risk.contains('/');
             return probability
-                + if is_time { ", which is stricter than that LOLE over the loads of a --load-file" } else { "" };
+                + if is_time {
+                    " (with --load-file it would mean an LOLE over that file's loads, which is less strict)"
+                } else {
+                    ""
+                };
         }
     };
     let years = criterion.years.unwrap_or(1.0);
     let taken = match years {
-        1.0 => "the series being one year".to_owned(),
-        _ if years.fract() == 0.0 => format!("the series being {years} years"),
+        1.0 => "taken as one year".to_owned(),
+        _ if years.fract() == 0.0 => format!("taken as {years} years"),
         _ => format!(
             "or {} in this series, which is taken as typical of a year of {per_year}",
             plain(criterion.limit, 4)
@@ -206,6 +215,17 @@ pub(super) fn notes(result: &Adequacy) -> Vec<String> {
         };
         Some(format!("The units of {} are not ranked: {why}.", name(plan)))
     }));
+    let is_hourly = result.load.is_some_and(|span| span.period == Some(Period::Hour));
+    if is_hourly && result.plans.iter().any(|plan| plan.lolf.is_none() && plan.lolp.is_some_and(Estimate::is_exact)) {
+        notes.push(
+            "LOLF needs loads in the order of time, and units with repair times and no derated states.".to_owned(),
+        );
+    }
+    if result.criteria.is_empty() {
+        notes.push(
+            "These hours make no whole days. For the peak load carried, add a risk in hours: --risk 2.4h/y.".to_owned(),
+        );
+    }
     if result.load.is_none() {
         notes.push("For the risk at a given load, add --load MW or --load-file FILE.".to_owned());
     }

@@ -9,8 +9,8 @@ use crate::{
     generation::{Adequacy, Plan},
     output::{
         number::{percent, plain, scientific},
-        text::{Column, paragraph, printable, table},
-        views::copt::phrases::{megawatts, places, title},
+        text::{Column, paragraph, printable, table, title},
+        views::copt::phrases::{megawatts, places},
     },
 };
 

@@ -1,13 +1,11 @@
 //! What the views of outage tables, adequacy and reserve say alike.
 
-use std::io::{self, Write};
-
 use crate::{
     estimate::{Certainty, Estimate},
     generation::Sample,
     model::Megawatts,
     output::text::shortened,
-    wording::{counted, grouped},
+    wording::counted,
 };
 
 /// An inline fleet's name is all of its units, which can be long.
@@ -53,14 +51,4 @@ pub fn trials(sample: &Sample) -> String {
 
 pub fn bounds_from_grid(grid: Megawatts) -> String {
     format!("Ranges are certified bounds, from rounding every outage down and up to a grid of {grid} MW.")
-}
-
-/// Writes a table's title, which says so if the table is cut short.
-pub fn title(out: &mut dyn Write, title: &str, shown: usize, all: usize) -> io::Result<()> {
-    let cut = if shown < all {
-        format!(" ({} of {}; --top N shows more)", grouped(shown), grouped(all))
-    } else {
-        String::new()
-    };
-    writeln!(out, "\n{title}{cut}")
 }

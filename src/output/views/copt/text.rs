@@ -4,20 +4,23 @@ use std::io::{self, Write};
 
 use super::{
     TableView,
-    phrases::{self, places, title},
+    phrases::{self, places},
 };
 use crate::{
     estimate::Estimate,
     generation::{OutageTable, Row, Sample, TableMethod},
     output::{
         number::{ends, percent, plain, scientific},
-        text::{Column, paragraph, table},
+        text::{Column, paragraph, table, title},
     },
     wording::{counted, grouped},
 };
 
 /// What is shown without `--top`.
 const ROWS_SHOWN: usize = 60;
+/// A longer table is shown in this many bands, between the two tails of this probability.
+const BANDS: i64 = 40;
+const LEAST_SELECTED: f64 = 1e-10;
 const DIGITS: usize = 8;
 
 pub(super) fn write(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -25,7 +28,7 @@ pub(super) fn write(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()>
     paragraph(
         out,
         &format!(
-            "{} has {} MW out on average ({}), with a standard deviation of {} MW.",
+            "{}: {} MW out on average ({}), standard deviation {} MW.",
             phrases::fleet(&fleet.name, table.installed, fleet.units.len()),
             plain(table.mean_out_mw, 4),
             percent(table.mean_out_mw / table.installed.get(), 3),
@@ -93,13 +96,16 @@ fn truncation(table: &OutageTable) -> Option<String> {
 }
 
 fn states(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
-    // A large fleet's least outages are too rare to be worth the screen.
-    let rare = if view.top.is_none() { view.table.rows().take_while(is_rare).count() } else { 0 };
     let all = view.table.rows().count();
-    let skipped = if all > ROWS_SHOWN && rare < all { rare } else { 0 };
-    let rows: Vec<Row> = view.table.rows().skip(skipped).take(view.top.unwrap_or(ROWS_SHOWN)).collect();
-    title(out, "Capacity outage probability table", rows.len(), all)?;
-    let places = places(rows.iter().flat_map(|row| [row.out.get(), row.available.get()]));
+    let is_selection = view.top.is_none() && all > ROWS_SHOWN;
+    let rows: Vec<Row> = if is_selection { selection(view.table) } else { view.rows(ROWS_SHOWN).collect() };
+    if is_selection {
+        writeln!(out, "\nCapacity outage probability table ({} of its {} states)", rows.len(), grouped(all))?;
+    } else {
+        title(out, "Capacity outage probability table", rows.len(), all)?;
+    }
+    let most_places = if view.table.poisson.is_some() && view.table.installed.get() >= 10.0 { 2 } else { usize::MAX };
+    let places = places(rows.iter().flat_map(|row| [row.out.get(), row.available.get()])).min(most_places);
     let columns = ["Out (MW)", "Available (MW)", "Probability", "P(this or more out)", "Exact P(this or more out)"];
     let cells = rows.iter().map(|row| {
         let exact = row.exact_cumulative.map(|exact| scientific(exact, DIGITS)).unwrap_or_default();
@@ -107,20 +113,35 @@ fn states(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
         vec![format!("{:.places$}", row.out), format!("{:.places$}", row.available), probability, cumulative, exact]
     });
     table(out, &columns.map(Column::Number), cells)?;
-    if view.top.is_none() && rows.len() < all {
-        let start =
-            if skipped > 0 { format!("The first {} are each under 1e-9. ", grouped(skipped)) } else { String::new() };
+    if is_selection {
         writeln!(out)?;
         paragraph(
             out,
-            &format!("{start}--step MW and --truncate P shorten the table, and --format csv gives all of it."),
+            "Shown is the likeliest state in each band of the table. --top N shows its first N states and --format csv \
+             all of them; --step MW and --truncate P shorten it.",
         )?;
     }
     Ok(())
 }
 
-fn is_rare(row: &Row) -> bool {
-    row.probability.value() < 1e-9
+/// The likeliest state in each of so many equal bands, since a long table's first rows say little.
+fn selection(table: &OutageTable) -> Vec<Row> {
+    let is_in_range = |row: &Row| {
+        let (own, tail) = (row.probability.value(), row.cumulative.value());
+        tail >= LEAST_SELECTED && 1.0 - tail + own >= LEAST_SELECTED
+    };
+    let outs = || table.rows().filter(is_in_range).map(|row| row.out.watts());
+    let (first, last) = (outs().next().unwrap_or(0), outs().last().unwrap_or(0));
+    let band = |row: &Row| (row.out.watts() - first) / ((last - first) / BANDS + 1);
+    let mut rows: Vec<Row> = Vec::new();
+    for row in table.rows().filter(is_in_range) {
+        match rows.last_mut().filter(|kept| band(kept) == band(&row)) {
+            Some(kept) if row.probability.value() > kept.probability.value() => *kept = row,
+            Some(_) => {}
+            None => rows.push(row),
+        }
+    }
+    rows
 }
 
 fn combinations(view: &TableView<'_>, out: &mut dyn Write) -> io::Result<()> {
