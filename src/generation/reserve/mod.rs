@@ -26,6 +26,7 @@ use crate::{
 
 /// With no risk given, a study is of one day in each of these numbers of years.
 const DEFAULT_YEARS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 5.0, 10.0];
+const CURVE_POINTS: usize = 400;
 
 /// How a reserve is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -145,32 +146,20 @@ struct Study<'a> {
 
 impl Study<'_> {
     fn add_case(&self, found: &mut Reserves, rates: &Rates, groups: &Groups, tables: &Bracket) -> Result<()> {
-        let ReserveOptions { method, sampling, control, .. } = self.options;
+        let method = self.options.method;
         let risk_at = |watts: i64| tables.figure(|table| table.tail(watts));
         let mut case = Case::new(rates, groups.moments().0, risk_at(found.largest_unit.watts()), tables.grid());
 
-        if method.includes(ReserveMethod::Poisson) {
-            case.poisson = Some(Poisson::new(groups));
-        }
+        case.curve = self.curve(tables);
+        case.poisson = method.includes(ReserveMethod::Poisson).then(|| Poisson::new(groups));
         if method.includes(ReserveMethod::MonteCarlo) {
-            let sample = case.sample.insert(sample(groups, self.loads.as_ref(), *sampling, false, control)?);
-            case.fit = Fit::new(&sample.classes);
-            match (case.fit, one_class(sample.class_width)) {
-                (Some(_), _) => {}
-                (None, failure) if *method == ReserveMethod::All => found.warnings.push(failure),
-                (None, failure) => return Err(failure.into()),
-            }
-            let certain = Forecast::new(0.0)?;
-            let lolp = |loads| {
-                tables.figure(|table| certain.loss_periods(loads, table)).scaled(LoadSeries::periods(loads).recip())
-            };
-            case.exact_deficit = self.loads.as_ref().map(lolp);
+            self.add_trials(&mut case, groups, tables, &mut found.warnings)?;
         }
 
         let poisson = case.poisson.map(Poisson::table);
         for risk in &self.risks {
             let limit = risk.probability();
-            let least = |table: &Copt| Estimate::exact(table.reserve(limit).get());
+            let least = |table: &Copt| least_reserve(table, limit);
             let reserves = [
                 (ReserveMethod::Binomial, method.includes(ReserveMethod::Binomial).then(|| tables.figure(least))),
                 (ReserveMethod::Poisson, poisson.as_ref().map(least)),
@@ -194,6 +183,44 @@ impl Study<'_> {
         found.cases.push(case);
         Ok(())
     }
+
+    fn add_trials(
+        &self,
+        case: &mut Case,
+        groups: &Groups,
+        tables: &Bracket,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        let ReserveOptions { method, sampling, control, .. } = self.options;
+        let sample = case.sample.insert(sample(groups, self.loads.as_ref(), *sampling, false, control)?);
+        case.fit = Fit::new(&sample.classes);
+        if case.fit.is_none() {
+            let failure = one_class(sample.class_width);
+            // Among several methods, the others still have their answers.
+            if *method != ReserveMethod::All {
+                return Err(failure.into());
+            }
+            warnings.push(failure);
+        }
+        if let Some(loads) = &self.loads {
+            let certain = Forecast::new(0.0)?;
+            let lost = tables.figure(|table| certain.loss_periods(loads, table));
+            case.exact_deficit = Some(lost.map(|lost| lost / loads.periods()));
+        }
+        Ok(())
+    }
+
+    fn curve(&self, tables: &Bracket) -> Vec<(f64, f64)> {
+        let risks = || self.risks.iter().map(Risk::probability);
+        let (least, most) = (risks().fold(1.0, f64::min), risks().fold(0.0, f64::max));
+        let (from, to) = (least / 10.0, (most * 10.0).min(most.midpoint(1.0)));
+        let risks = (0..=CURVE_POINTS).map(|point| from * (to / from).powf(point as f64 / CURVE_POINTS as f64));
+        risks.map(|risk| (risk, tables.figure(|table| least_reserve(table, risk)).value())).collect()
+    }
+}
+
+fn least_reserve(table: &Copt, risk: f64) -> Estimate {
+    Estimate::exact(table.reserve(risk).get())
 }
 
 fn one_class(width: Megawatts) -> Diagnostic {

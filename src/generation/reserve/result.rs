@@ -69,6 +69,8 @@ pub(crate) struct Case {
     pub fit: Option<Fit>,
     /// The probability that the trials' share of deficits estimates.
     pub exact_deficit: Option<Estimate>,
+    /// The exact reserve in MW against the risk, for a decade either side of the risks asked for.
+    pub curve: Vec<(f64, f64)>,
 }
 
 impl Reserves {
@@ -122,6 +124,7 @@ impl Case {
             sample: None,
             fit: None,
             exact_deficit: None,
+            curve: Vec::new(),
         }
     }
 }

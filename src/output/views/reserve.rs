@@ -210,20 +210,22 @@ impl View for ReserveView {
     }
 
     fn chart(&self) -> Vec<Chart> {
-        let series =
-            self.0.cases.iter().flat_map(|case| METHODS.map(|method| (case, method))).filter_map(|(case, method)| {
-                let mut points: Vec<_> = self
-                    .of(case, method)
-                    .map(|result| (result.risk.probability(), result.reserve_mw.value()))
-                    .collect();
-                points.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let name = match method {
-                    ReserveMethod::Binomial => "Binomial (exact)".to_owned(),
-                    _ => format!("{} (approximate)", method.title()),
-                };
-                let name = if self.0.cases.len() > 1 { format!("{name}, rates {}", case.rates) } else { name };
-                (!points.is_empty()).then_some(Series { name, mark: Mark::Line, points })
-            });
+        let cases = &self.0.cases;
+        let curves = cases.iter().map(|case| {
+            let exact = if case.grid.is_none() { "Exact" } else { "Midpoint of bounds" };
+            let name = if cases.len() > 1 { format!("{exact}, rates {}", case.rates) } else { exact.to_owned() };
+            Series { name, mark: Mark::Line, points: case.curve.clone() }
+        });
+        let asked = cases.iter().take(1).flat_map(|actual| METHODS.map(|method| (actual, method)));
+        let dots = asked.map(|(actual, method)| {
+            let name = match method {
+                ReserveMethod::Binomial => "At the risks asked for".to_owned(),
+                _ => format!("{} approximation", method.title()),
+            };
+            let points = self.of(actual, method).map(|result| (result.risk.probability(), result.reserve_mw.value()));
+            Series { name, mark: Mark::Dots, points: points.collect() }
+        });
+        let series = curves.chain(dots).filter(|series| !series.points.is_empty());
         let plot = Plot::Curves {
             x: Axis::new("Risk that the outage exceeds the reserve", Scale::Auto),
             y: Axis::new("Reserve (MW)", Scale::Linear),

@@ -12,9 +12,9 @@ pub(super) fn risk_against_peak(result: &Adequacy) -> Option<Chart> {
     let first = result.criteria.first()?;
     let (title, shape) = match (first.index, result.load.and_then(|span| span.period)) {
         (Index::Lolp, None) => ("LOLP", "A constant load"),
-        (Index::Lolp, Some(_)) => ("Mean LOLP", "The load series scaled to each peak"),
-        (Index::LoleDays, _) => ("LOLE (days in the series)", "The daily peaks scaled to each peak"),
-        (Index::LoleHours, _) => ("LOLE (hours in the series)", "The hourly loads scaled to each peak"),
+        (Index::Lolp, Some(_)) => ("LOLP, averaged", "The load series scaled to each peak"),
+        (Index::LoleDays, _) => ("LOLE (days)", "The daily peaks scaled to each peak"),
+        (Index::LoleHours, _) => ("LOLE (hours)", "The hourly loads scaled to each peak"),
     };
     let curve = |plan: &Plan| Series { name: name(plan), mark: Mark::Line, points: plan.curve.clone() };
     let mut series: Vec<_> = result.plans.iter().map(curve).collect();
@@ -33,9 +33,9 @@ pub(super) fn risk_against_peak(result: &Adequacy) -> Option<Chart> {
     let levels = result.criteria.iter().filter(|criterion| criterion.index == first.index);
     let plot = Plot::Curves {
         x: Axis::new("Peak load (MW)", Scale::Linear),
-        y: Axis::new(title, Scale::Auto),
+        y: Axis::new(spelled_out(title), Scale::Auto),
         series,
-        levels: levels.map(|criterion| (criterion.risk.clone(), criterion.limit)).collect(),
+        levels: levels.map(|criterion| (format!("Risk of {}", criterion.risk), criterion.limit)).collect(),
     };
     Some(Chart { title: "Risk against peak load".to_owned(), subtitle: subtitle(result, shape), plot })
 }
@@ -47,7 +47,7 @@ pub(super) fn plans(result: &Adequacy) -> Option<Chart> {
             let indices = findings::indices(result);
             let index = indices.iter().find(|index| index.field.starts_with("lole")).or(indices.first())?;
             let bars = result.plans.iter().filter_map(|plan| Some((name(plan), (index.of)(plan)?))).collect();
-            (Axis::new(index.heading, Scale::Auto), format!("Against {}", findings::load(span)), bars)
+            (Axis::new(spelled_out(index.heading), Scale::Auto), format!("Against {}", findings::load(span)), bars)
         }
         (None, criterion) => {
             let bars = result.plans.iter().filter_map(|plan| Some((name(plan), plan.peaks.first()?.peak_mw))).collect();
@@ -74,6 +74,10 @@ pub(super) fn units(result: &Adequacy, plan: &Plan, most: usize) -> Option<Chart
         subtitle: subtitle(result, &about),
         plot: Plot::Bars { axis: Axis::new(format!("Each unit's {measure}"), scale), bars },
     })
+}
+
+fn spelled_out(heading: &str) -> String {
+    heading.replace("LOLP", "Loss-of-load probability").replace("LOLE", "Loss-of-load expectation")
 }
 
 fn subtitle(result: &Adequacy, about: &str) -> String {

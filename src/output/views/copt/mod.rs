@@ -15,6 +15,7 @@ use crate::{
         chart::{Axis, Chart, Mark, Plot, Scale, Series},
         csv::{Cell, Csv, headers_with_ends, with_ends},
         json,
+        number::plain,
     },
 };
 
@@ -174,11 +175,15 @@ impl View for TableView<'_> {
             (.., Some(step)) => format!("rounded to steps of {step} MW"),
             _ => "exact".to_owned(),
         };
+        let series = self.series();
+        let last = self.table.rows().last().map(|row| row.out.get());
+        let drawn = series.first().and_then(|series| series.points.last()).filter(|(out, _)| Some(*out) < last);
+        let extent = drawn.map(|(out, _)| format!("; drawn as far as {} MW out", plain(*out, 3))).unwrap_or_default();
         let (x, y) = (Axis::new("Capacity out (MW)", Scale::Linear), Axis::new("Probability", Scale::Auto));
         vec![Chart {
             title: "Capacity outage probability".to_owned(),
-            subtitle: format!("{fleet}; {certainty}"),
-            plot: Plot::Curves { x, y, series: self.series(), levels: Vec::new() },
+            subtitle: format!("{fleet}; {certainty}{extent}"),
+            plot: Plot::Curves { x, y, series, levels: Vec::new() },
         }]
     }
 }
