@@ -37,7 +37,7 @@ pub struct Args {
 pub struct CompositeOptions {
     /// Hourly loads or daily peaks, whose shape every load follows
     #[arg(long, value_name = "FILE", help_heading = "Load")]
-    load_file: Option<PathBuf>,
+    pub load_file: Option<PathBuf>,
     /// Scale every demand, so that they sum to this
     #[arg(long, value_name = "MW", value_parser = peak, help_heading = "Load")]
     peak: Option<Megawatts>,
