@@ -150,14 +150,28 @@ impl<'a> Dispatch<'a> {
         self.flow.set_capacity(link, (watts.min(self.grid.total_demand) * works) << self.shift);
     }
 
-    /// Whether a part could fail from this level, and all that it carries or makes be replaced.
+    /// Fails a part from this level, and says whether all that it carried or made was replaced.
     /// The flow must have no deficit, as one that serves the [shares](Self::share) has none.
+    pub fn take_out(&mut self, part: usize, level: usize) -> bool {
+        let mark = self.flow.mark();
+        self.move_part(part, level, self.grid.parts[part].levels.len() - 1);
+        self.flow.absorbs_since(mark)
+    }
+
+    /// As [`take_out`](Self::take_out), but leaves the state as it is.
     pub fn can_spare(&mut self, part: usize, level: usize) -> bool {
         let mark = self.mark();
-        self.move_part(part, level, self.grid.parts[part].levels.len() - 1);
-        let absorbed = self.flow.absorbs_since(mark.flow);
+        let is_replaced = self.take_out(part, level);
         self.undo(mark);
-        absorbed
+        is_replaced
+    }
+
+    /// The working branches whose flow has changed since `mark`.
+    pub fn disturbed_since(&self, mark: Mark) -> Vec<usize> {
+        let links = self.flow.changed_since(mark.flow).filter(|&link| self.flow.capacity(link) > 0);
+        let mut parts: Vec<usize> = links.map(|link| self.grid.links[link].owner).collect();
+        parts.dedup();
+        parts
     }
 
     /// Repairs the flow, and gives all that is short as one layer, not yet shared.
@@ -253,8 +267,10 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    /// The watts on the busiest link.
-    pub fn largest_flow(&self) -> i64 {
-        (0..self.grid.links.len()).map(|link| self.flow.carried(link).abs() >> self.shift).max().unwrap_or(0)
+    /// The root mean square of the watts on the links.
+    pub fn typical_flow(&self) -> i64 {
+        let links = self.grid.links.len();
+        let squares: f64 = (0..links).map(|link| ((self.flow.carried(link) >> self.shift) as f64).powi(2)).sum();
+        (squares / links.max(1) as f64).sqrt() as i64
     }
 }

@@ -103,6 +103,11 @@ impl<'a> Flow<'a> {
         self.excess[vertex]
     }
 
+    /// The links whose flow or capacity has changed since `mark`, some of them several times.
+    pub fn changed_since(&self, mark: Mark) -> impl Iterator<Item = usize> {
+        self.residual.changed_since(mark.residual).map(|arc| arc / 2)
+    }
+
     /// Adds supply to a vertex, or with a negative amount, load.
     pub fn inject(&mut self, vertex: usize, amount: i64) {
         if amount == 0 {

@@ -28,6 +28,11 @@ impl Journal {
         self.changes.len()
     }
 
+    /// The indices that were set after `mark`, oldest first.
+    pub fn changed_since(&self, mark: usize) -> impl Iterator<Item = usize> {
+        self.changes[mark..].iter().map(|&(index, _)| index)
+    }
+
     pub fn undo(&mut self, mark: usize) {
         for (index, value) in self.changes.drain(mark..).rev() {
             self.values[index] = value;

@@ -30,6 +30,11 @@ impl Loss {
         Self(array::from_fn(|index| f(self.0[index], other.0[index])))
     }
 
+    /// Each index times its own factor.
+    pub fn times(self, factors: Self) -> Self {
+        self.zip(factors, |a, b| a * b)
+    }
+
     /// From the loss of one MW of demand, that of `watts`.
     pub fn of_demand(self, watts: i64) -> Self {
         let ([probability, power, periods, energy], mw) = (self.0, megawatts(watts));

@@ -43,7 +43,7 @@ use self::{
     outcome::{Expectation, Problem, SYSTEM},
 };
 use crate::{
-    control::Stop,
+    control::{Control, Stop},
     error::{Diagnostic, Result},
     model::{ComponentId, LoadSeries, Megawatts, Study},
     solution::{Method, Settings},
@@ -134,4 +134,11 @@ fn solve(problem: &Problem, options: &Options, settings: &Settings) -> Expectati
     let mut found = settled.unwrap_or_else(|| sampling::solve(problem, &copper, options.relative_error, settings));
     copper.sharpen(problem, &mut found);
     found
+}
+
+/// How many tasks to hand to the threads together, where each holds `bytes` until all have ended.
+/// Their results are summed in order, so the number changes no figure.
+fn tasks_at_once(bytes: usize, control: &Control) -> usize {
+    let room = (control.memory_bytes() / 32).min(100_000_000);
+    (room / bytes.max(1)).clamp(1, 32)
 }

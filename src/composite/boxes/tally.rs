@@ -50,6 +50,10 @@ impl Tally {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..]) + self.influence.iter().map(|levels| size_of_val(&levels[..])).sum::<usize>()
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.slots.iter_mut().zip(&other.slots).for_each(|(sum, &loss)| *sum += loss);
         for (sum, &value) in self.influence.iter_mut().flatten().zip(other.influence.iter().flatten()) {

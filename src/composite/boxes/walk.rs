@@ -17,15 +17,15 @@ use crate::{
         grid::Role,
         loss::Loss,
         outcome::{Problem, SYSTEM, system_loss},
+        tasks_at_once,
     },
     control::{Control, Stop},
 };
 
 /// Deeper boxes stay open, so that the stack cannot overflow.
 const DEEPEST: usize = 300;
-/// Boxes this near the root hand their parts to other threads, so many at a time.
+/// Boxes this near the root hand their parts to other threads.
 const FORKING_DEPTH: usize = 2;
-const FORKS: usize = 32;
 /// A box of probability 0 is ranked as though the level that makes it so had this probability.
 const IMPOSSIBLE: f64 = 1e-3;
 
@@ -220,7 +220,10 @@ impl Walk<'_> {
             });
             self.ranges[split.variable] = split.enough.clone();
         }
-        for forks in forks.chunks(FORKS) {
+        if forks.is_empty() {
+            return Ok(values);
+        }
+        for forks in forks.chunks(tasks_at_once(self.tally.bytes(), self.pass.control)) {
             let fork = |&(at, reach): &(usize, Reach)| {
                 let mut walk = self.fork(&splits[at..]);
                 Ok((at, walk.descend(&splits[at], reach, depth)?, walk.tally))

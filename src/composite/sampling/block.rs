@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use super::{
     moments::Moments,
     proposal::{Draw, Proposal},
-    surrogate::{Sparse, Surrogate},
+    sparse::Sparse,
+    surrogate::Surrogate,
 };
 use crate::{
     composite::{
@@ -19,6 +20,10 @@ use crate::{
 
 /// About how many working components are taken out in each state to see what they are worth.
 const PROBES: usize = 72;
+/// Where the whole of a grid is short, examining a component takes a flow across it. With more
+/// vertices than this, only a share of such states are examined, but never less than the least.
+const CHEAP_VERTICES: f64 = 200.0;
+const LEAST_EXAMINED: f64 = 0.125;
 
 /// What every block shares.
 pub(super) struct Sampler<'a> {
@@ -37,6 +42,18 @@ pub(super) struct Sums {
     starts: Vec<usize>,
 }
 
+/// A part that is examined in a state.
+struct Probe {
+    part: usize,
+    level: usize,
+    /// Whether it could fail at no cost.
+    is_spare: bool,
+    /// The system's, in the state as drawn.
+    loss: Loss,
+    /// The probability that the state was examined.
+    share: f64,
+}
+
 impl Sums {
     pub fn new(problem: &Problem) -> Self {
         let mut starts = vec![0];
@@ -50,6 +67,10 @@ impl Sums {
     /// Each part's, where detail is asked for.
     pub fn effects(&self) -> impl Iterator<Item = &[Moments]> {
         self.starts.windows(2).map(|ends| &self.effects[ends[0]..ends[1]])
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..]) + size_of_val(&self.effects[..])
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -77,19 +98,32 @@ impl Sampler<'_> {
         while sums.draws < draws && (index + sums.draws == 0 || self.settings.control.check().is_ok()) {
             let draw = self.proposal.draw(&mut rng);
             let turn = (first_turn + sums.draws as usize) % self.probe_period();
+            let share = self.examined_share(&draw);
+            let parts = if rng.random_bool(share) { self.examined(&draw, turn) } else { Vec::new() };
             let mark = dispatch.mark();
-            self.record(&mut dispatch, &draw, turn, &mut values, &mut sums);
+            let (loss, spare) = self.record_outcome(&mut dispatch, &draw, &parts, &mut values, &mut sums);
+            for ((part, level), is_spare) in parts.into_iter().zip(spare) {
+                let probe = Probe { part, level, is_spare, loss, share };
+                self.record_effects(&mut dispatch, &draw, &probe, &mut sums);
+            }
             dispatch.undo(mark);
             sums.draws += 1;
         }
         sums
     }
 
-    fn record(&self, dispatch: &mut Dispatch<'_>, draw: &Draw, turn: usize, values: &mut Sparse, sums: &mut Sums) {
+    /// Gives the system's loss, and whether each of the `examined` parts could be spared.
+    fn record_outcome(
+        &self,
+        dispatch: &mut Dispatch<'_>,
+        draw: &Draw,
+        examined: &[(usize, usize)],
+        values: &mut Sparse,
+        sums: &mut Sums,
+    ) -> (Loss, Vec<bool>) {
         for &(part, level) in &draw.failed {
             dispatch.move_part(part, self.problem.grid.parts[part].normal(), level);
         }
-        let examined = self.examined(draw, turn);
         let mut spare = Vec::with_capacity(examined.len());
         let outcome = self.problem.outcome(dispatch, |dispatch| {
             if spare.is_empty() {
@@ -101,29 +135,38 @@ impl Sampler<'_> {
         for (slot, error) in values.drain_from(&outcome) {
             sums.slots[slot].record(error * weight);
         }
+        (system_loss(&outcome), spare)
+    }
 
-        let (loss, rows_out) = (system_loss(&outcome), self.surrogate.rows_out(&draw.failed));
+    fn record_effects(&self, dispatch: &mut Dispatch<'_>, draw: &Draw, probe: &Probe, sums: &mut Sums) {
+        let Probe { part, level, is_spare, loss, share } = *probe;
         let cannot_improve = loss == Loss::NONE && self.problem.grid.is_monotone();
-        for (&(part, level), is_spare) in examined.iter().zip(spare) {
-            let mut loss_at = |other: usize| {
-                if other == level || other > level && is_spare || other < level && cannot_improve {
-                    return loss;
-                }
-                let mark = dispatch.mark();
-                dispatch.move_part(part, level, other);
-                let loss = self.problem.loss(dispatch);
-                dispatch.undo(mark);
-                loss
-            };
-            let at_best = loss_at(0);
-            for other in 1..self.problem.grid.parts[part].levels.len() {
-                let error = loss_at(other) - at_best - self.predicted_effect(part, level, other, rows_out);
-                if error != Loss::NONE {
-                    let weight = self.proposal.weight_without(draw, part, level, 1.0 / self.probe_period() as f64);
-                    sums.effects[sums.starts[part] + other - 1].record(error * weight);
-                }
+        let mut loss_at = |other: usize| {
+            if other == level || other > level && is_spare || other < level && cannot_improve {
+                return loss;
+            }
+            let mark = dispatch.mark();
+            dispatch.move_part(part, level, other);
+            let loss = self.problem.loss(dispatch);
+            dispatch.undo(mark);
+            loss
+        };
+        let at_best = loss_at(0);
+        for other in 1..self.problem.grid.parts[part].levels.len() {
+            let error = loss_at(other) - at_best - self.surrogate.effect(part, other, &draw.failed);
+            if error != Loss::NONE {
+                let weight = self.proposal.weight_without(draw, part, level, 1.0 / self.probe_period() as f64);
+                sums.effects[sums.starts[part] + other - 1].record(error * (weight / share));
             }
         }
+    }
+
+    /// The probability that any part is examined in this state.
+    fn examined_share(&self, draw: &Draw) -> f64 {
+        if self.surrogate.plate(&draw.failed) == Loss::NONE {
+            return 1.0;
+        }
+        (CHEAP_VERTICES / self.problem.grid.vertex_count() as f64).clamp(LEAST_EXAMINED, 1.0)
     }
 
     /// The parts whose effect is found in this state, with their levels: all that have failed,
@@ -136,16 +179,5 @@ impl Sampler<'_> {
         let works = |part: &usize| draw.failed.binary_search_by_key(part, |&(failed, _)| failed).is_err();
         let probed = (turn..parts.len()).step_by(self.probe_period()).filter(works);
         probed.map(|part| (part, parts[part].normal())).chain(draw.failed.iter().copied()).collect()
-    }
-
-    /// Of a part at level `other` in place of its first, in a state that has it at `level`.
-    fn predicted_effect(&self, part: usize, level: usize, other: usize, rows_out: usize) -> Loss {
-        if !self.problem.grid.parts[part].is_unit() {
-            return self.surrogate.effect(part);
-        }
-        let copper = self.surrogate.copper;
-        let rest = rows_out - copper.rows_out(part, level);
-        let loss = |rows: usize| copper.loss(rows).of_demand(self.problem.grid.judged_demand);
-        loss(rest + copper.rows_out(part, other)) - loss(rest)
     }
 }

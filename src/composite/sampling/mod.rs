@@ -7,6 +7,8 @@
 mod block;
 mod moments;
 mod proposal;
+mod screening;
+mod sparse;
 mod surrogate;
 mod unseen;
 
@@ -14,9 +16,10 @@ use rayon::prelude::*;
 
 use self::{
     block::{Sampler, Sums},
+    moments::Moments,
     proposal::Proposal,
     surrogate::Surrogate,
-    unseen::Unseen,
+    unseen::{Evidence, Unseen},
 };
 use super::{
     copper::Copper,
@@ -24,15 +27,16 @@ use super::{
     loss::Loss,
     outcome::{Expectation, Figures, Problem, SYSTEM},
 };
-use crate::{control::Stop, solution::Settings};
+use crate::{control::Stop, solution::Settings, wording::grouped};
 
 /// The states in a block, which is what one thread draws at a time.
 const BLOCK: u64 = 128;
-/// The most blocks whose sums are held at once.
-const BLOCKS_AT_ONCE: usize = 32;
-/// Enough states to judge the variance by. Small systems get more, which sharpens importances.
-const FEWEST_DRAWS: u64 = 1024;
-const FEWEST_WORK: u64 = 300_000;
+/// Enough states to judge the variance by.
+const FEWEST_DRAWS: u64 = 768;
+/// Where importances are wanted, small systems get more, to sharpen them: this many states times
+/// components, up to so many states.
+const RANKING_WORK: u64 = 1_200_000;
+const RANKING_DRAWS: u64 = 16_384;
 /// Where no number is asked for, the most states times components, and the bounds on the states.
 const MOST_WORK: u64 = 1_000_000_000;
 const MOST_DRAWS: std::ops::RangeInclusive<u64> = 50_000..=2_000_000;
@@ -40,7 +44,7 @@ const MOST_DRAWS: std::ops::RangeInclusive<u64> = 50_000..=2_000_000;
 /// Samples until the system's figures are within `relative_error`, or for the number asked for.
 pub(super) fn solve(problem: &Problem, copper: &Copper, relative_error: f64, settings: &Settings) -> Expectation {
     let control = &settings.control;
-    control.report("trying each failure alone", 0.0);
+    control.report("screening contingencies", 0.0);
     let normal = Dispatch::normal(&problem.grid);
     let surrogate = Surrogate::new(problem, copper, &normal, control);
     let sampler = Sampler { problem, settings, proposal: Proposal::new(&problem.grid), surrogate, normal };
@@ -48,7 +52,8 @@ pub(super) fn solve(problem: &Problem, copper: &Copper, relative_error: f64, set
 
     let parts = problem.grid.parts.len() as u64;
     let most = settings.samples.unwrap_or((MOST_WORK / parts).clamp(*MOST_DRAWS.start(), *MOST_DRAWS.end())).max(1);
-    let mut goal = settings.samples.unwrap_or((FEWEST_WORK / parts).clamp(FEWEST_DRAWS, 8 * FEWEST_DRAWS));
+    let for_ranking = if problem.detailed { (RANKING_WORK / parts).min(RANKING_DRAWS) } else { 0 };
+    let mut goal = settings.samples.unwrap_or(for_ranking.max(FEWEST_DRAWS));
     let is_known = copper.is_exact && problem.grid.is_copper_plate();
     let mut sums = Sums::new(problem);
     let stop = loop {
@@ -66,7 +71,7 @@ pub(super) fn solve(problem: &Problem, copper: &Copper, relative_error: f64, set
     };
     Expectation {
         slots: (0..problem.slot_count()).map(|slot| judge.slot(&sums, slot)).collect(),
-        effects: judge.effects(&sums),
+        effects: if problem.detailed { judge.effects(&sums) } else { Vec::new() },
         boxes: None,
         samples: Some(sums.draws),
         stop,
@@ -76,11 +81,12 @@ pub(super) fn solve(problem: &Problem, copper: &Copper, relative_error: f64, set
 /// Blocks are summed in their own order, so the result is the same on any number of threads.
 fn draw_until(sampler: &Sampler<'_>, sums: &mut Sums, goal: u64) -> Result<(), Stop> {
     let control = &sampler.settings.control;
+    let at_once = super::tasks_at_once(sums.bytes(), control);
     while sums.draws < goal {
-        let starts: Vec<u64> = (sums.draws..goal).step_by(BLOCK as usize).take(BLOCKS_AT_ONCE).collect();
+        let starts: Vec<u64> = (sums.draws..goal).step_by(BLOCK as usize).take(at_once).collect();
         let block = |&start: &u64| sampler.block(start / BLOCK, BLOCK.min(goal - start));
         starts.par_iter().map(block).collect::<Vec<_>>().iter().for_each(|block| sums.merge(block));
-        control.report(&format!("sampling {} states", crate::wording::grouped(goal)), sums.draws as f64 / goal as f64);
+        control.report(&format!("sampling {} states", grouped(goal)), sums.draws as f64 / goal as f64);
         control.check()?;
     }
     Ok(())
@@ -97,47 +103,37 @@ struct Judge<'a> {
     sampler: &'a Sampler<'a>,
     unseen: Unseen,
     means: Vec<Loss>,
-    /// The most that one missed contingency is taken to cost: all that the busiest link carries.
-    contingency: Loss,
 }
 
 impl<'a> Judge<'a> {
     fn new(sampler: &'a Sampler<'a>) -> Self {
-        let Problem { grid, shape, .. } = sampler.problem;
-        let largest_unit = grid.parts.iter().map(|part| part.levels[0].amount).max().unwrap_or(0);
-        Self {
-            sampler,
-            unseen: Unseen::new(grid, &sampler.proposal),
-            means: sampler.surrogate.mean(),
-            contingency: shape.whole_loss(sampler.normal.largest_flow().max(largest_unit)),
-        }
+        let unseen = Unseen::new(sampler.problem, &sampler.proposal, &sampler.normal);
+        Self { sampler, unseen, means: sampler.surrogate.means() }
     }
 
     fn slot(&self, sums: &Sums, slot: usize) -> Figures {
-        let (moments, range) = (&sums.slots[slot], self.sampler.problem.range(slot));
-        let probability = self.unseen.probability(sums.draws as f64, 2, moments.has_errors());
-        moments.figures(self.means[slot], sums.draws, self.allowance(self.means[slot], range, probability), range)
+        let moments = &sums.slots[slot];
+        let order = self.sampler.surrogate.order;
+        let evidence = Evidence { draws: sums.draws as f64, order, has_errors: moments.has_errors() };
+        self.figures(moments, self.means[slot], sums.draws, &evidence, self.sampler.problem.range(slot))
     }
 
     fn effects(&self, sums: &Sums) -> Vec<Vec<Figures>> {
         let Sampler { problem, surrogate, proposal, .. } = self.sampler;
-        let of_part = |(part, levels): (usize, &[moments::Moments])| {
-            let range = problem.effect_range(part);
+        let of_part = |(part, (levels, means)): (usize, (&[Moments], Vec<Loss>))| {
             let examined = proposal.failure_probability(part).max(1.0 / self.sampler.probe_period() as f64);
-            let of_level = |(level, moments): (usize, &moments::Moments)| {
-                let on_plate = surrogate.copper.effects[part].get(level);
-                let model = on_plate.map_or(surrogate.effect(part), |each| each.of_demand(problem.grid.judged_demand));
-                let probability = self.unseen.probability(sums.draws as f64 * examined, 1, moments.has_errors());
-                moments.figures(model, sums.draws, self.allowance(model, range, probability), range)
+            let of_level = |(moments, mean): (&Moments, Loss)| {
+                let (draws, order) = (sums.draws as f64 * examined, surrogate.order - 1);
+                let evidence = Evidence { draws, order, has_errors: moments.has_errors() };
+                self.figures(moments, mean, sums.draws, &evidence, problem.effect_range(part))
             };
-            levels.iter().enumerate().map(of_level).collect()
+            levels.iter().zip(means).map(of_level).collect()
         };
-        sums.effects().enumerate().map(of_part).collect()
+        sums.effects().zip(surrogate.mean_effects()).enumerate().map(of_part).collect()
     }
 
-    /// How far below and above the model an event of this probability could take the mean.
-    fn allowance(&self, model: Loss, (least, most): (Loss, Loss), probability: f64) -> (Loss, Loss) {
-        let cost = |room: Loss| room.zip(self.contingency, f64::min) * probability;
-        (cost(model - least), cost(most))
+    fn figures(&self, moments: &Moments, mean: Loss, draws: u64, evidence: &Evidence, range: (Loss, Loss)) -> Figures {
+        let unseen = (self.unseen.allowance(evidence, mean - range.0), self.unseen.allowance(evidence, range.1));
+        moments.figures(mean, draws, unseen, range)
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct Moments {
 
 impl Moments {
     pub fn record(&mut self, value: Loss) {
-        self.merge(&Self { sum: value, squares: value.zip(value, |a, b| a * b), lowest: value, highest: value });
+        self.merge(&Self { sum: value, squares: value.times(value), lowest: value, highest: value });
     }
 
     pub fn merge(&mut self, other: &Self) {

@@ -1,28 +1,36 @@
 //! A model of the outcome whose mean is known exactly, so that only its error need be sampled.
 //!
-//! It joins the copper plate's loss to what each branch and node costs when it fails alone. What
-//! is left to sample is how failures interact, and the ratings that outages of units make bind.
+//! It joins the copper plate's loss to what the branches and nodes cost when they fail alone, and
+//! adds what they cost in pairs. What is left to sample is how outages of units and of the network
+//! interact. Nothing here need be right for the result to be unbiased: only the means must be.
 
 use rayon::prelude::*;
 
+use super::{
+    screening::{CHUNK, screen},
+    sparse::Sparse,
+};
 use crate::{
     composite::{
         copper::Copper,
         dispatch::Dispatch,
         loss::{Loss, POWER},
-        outcome::{Outcome, Problem, system_loss},
+        outcome::{Outcome, Problem, SYSTEM, system_loss},
     },
     control::Control,
 };
 
-/// The most slots kept of one failure's outcome. Dropping the others costs precision, not truth.
+/// The most slots kept of one contingency's outcome. Where the normal state already fills more,
+/// pairs are not tried, since each would cost a whole flow.
 const MOST_SLOTS: usize = 256;
-/// The failures that one task tries.
-const CHUNK: usize = 256;
+const ALL: Loss = Loss([1.0; 4]);
+
+/// The parts that are below their normal level, in order, with their levels.
+type Failed<'a> = &'a [(usize, usize)];
 
 pub(super) struct Surrogate<'a> {
     problem: &'a Problem,
-    pub copper: &'a Copper,
+    copper: &'a Copper,
     /// The slots in which the copper plate's loss shows, with their demands.
     plate_slots: Vec<(usize, i64)>,
     /// By slot: the most that it can hold.
@@ -33,91 +41,162 @@ pub(super) struct Surrogate<'a> {
     normal: Outcome,
     /// By part: what its failure alone adds to that. Empty for units.
     alone: Vec<Outcome>,
-}
-
-/// Values by slot, most of them zero.
-pub(super) struct Sparse {
-    values: Vec<Option<Loss>>,
-    touched: Vec<usize>,
-}
-
-impl Sparse {
-    pub fn new(slots: usize) -> Self {
-        Self { values: vec![None; slots], touched: Vec::new() }
-    }
-
-    fn entry(&mut self, slot: usize) -> &mut Loss {
-        if self.values[slot].is_none() {
-            self.touched.push(slot);
-        }
-        self.values[slot].get_or_insert(Loss::NONE)
-    }
-
-    /// What `outcome` exceeds these values by, where that is not zero. Leaves them all zero.
-    pub fn drain_from(&mut self, outcome: &[(usize, Loss)]) -> Outcome {
-        let mut excess: Outcome =
-            outcome.iter().map(|&(slot, loss)| (slot, loss - self.values[slot].take().unwrap_or_default())).collect();
-        excess.extend(self.touched.drain(..).filter_map(|slot| Some((slot, self.values[slot].take()? * -1.0))));
-        excess.retain(|&(_, loss)| loss != Loss::NONE);
-        excess
-    }
+    /// What each pair adds beyond its two parts.
+    pairs: Vec<([usize; 2], Outcome)>,
+    /// By part: each other part that it is paired with, and that pair's position.
+    partners: Vec<Vec<(usize, usize)>>,
+    /// The fewest failures in the network for which the model may be wrong with every unit working.
+    pub order: i32,
 }
 
 impl<'a> Surrogate<'a> {
-    /// One warm flow for each branch and node. Those not reached before a limit count as harmless.
     pub fn new(problem: &'a Problem, copper: &'a Copper, normal: &Dispatch<'_>, control: &Control) -> Self {
-        let slots = 0..problem.slot_count();
-        let parts = &problem.grid.parts;
-        let mut surrogate = Self {
+        let (slots, parts) = (0..problem.slot_count(), &problem.grid.parts);
+        let plate_slots = slots.clone().filter(|&slot| Copper::bears_on(problem, slot));
+        let mut model = Self {
             problem,
             copper,
-            plate_slots: slots
-                .clone()
-                .filter(|&s| Copper::bears_on(problem, s))
-                .map(|s| (s, problem.slot_demand(s)))
-                .collect(),
+            plate_slots: plate_slots.map(|slot| (slot, problem.slot_demand(slot))).collect(),
             ceilings: slots.map(|slot| problem.range(slot).1).collect(),
             normal_rows_out: parts.iter().enumerate().map(|(index, part)| copper.rows_out(index, part.normal())).sum(),
             normal: Vec::new(),
-            alone: Vec::new(),
+            alone: vec![Vec::new(); parts.len()],
+            pairs: Vec::new(),
+            partners: vec![Vec::new(); parts.len()],
+            order: 1,
         };
+        let mut values = Sparse::new(problem.slot_count());
         let outcome = problem.outcome(&mut normal.clone(), |_| {});
-        let mut plate = Sparse::new(problem.slot_count());
-        surrogate.join_plate(&mut plate, copper.loss(surrogate.normal_rows_out));
-        surrogate.normal = plate.drain_from(&outcome);
-        let indices: Vec<usize> = (0..parts.len()).collect();
-        let chunks = indices.par_chunks(CHUNK).map(|parts| failures_alone(problem, normal.clone(), parts, control));
-        surrogate.alone = chunks.flatten_iter().collect();
-        surrogate
+        model.predict(&[], &mut values);
+        model.normal = values.drain_from(&outcome);
+
+        let found = screen(normal, outcome.len() <= MOST_SLOTS, control);
+        let singles: Vec<[usize; 1]> = found.singles.iter().map(|&part| [part]).collect();
+        for ([part], error) in model.errors(normal, &singles, control) {
+            model.alone[part] = error;
+        }
+        model.add_pairs(model.errors(normal, &found.pairs, control));
+        if control.check().is_ok() {
+            model.order = if found.has_every_pair { 3 } else { 2 };
+        }
+        model
     }
 
-    /// What a branch's or a node's failure adds to the system's loss in the normal state.
-    pub fn effect(&self, part: usize) -> Loss {
-        system_loss(&self.alone[part])
+    /// How the outcome of each contingency differs from the model so far, where it does.
+    fn errors<const N: usize>(
+        &self,
+        normal: &Dispatch<'_>,
+        contingencies: &[[usize; N]],
+        control: &Control,
+    ) -> Vec<([usize; N], Outcome)> {
+        let try_chunk = |chunk: &[[usize; N]]| {
+            let (mut dispatch, mut values) = (normal.clone(), Sparse::new(self.ceilings.len()));
+            let mark = dispatch.mark();
+            let error = |&parts: &[usize; N]| {
+                parts.iter().for_each(|&part| dispatch.move_part(part, 0, 1));
+                let outcome = self.problem.outcome(&mut dispatch, |_| {});
+                dispatch.undo(mark);
+                self.predict(&parts.map(|part| (part, 1)), &mut values);
+                let mut error = values.drain_from(&outcome);
+                error.sort_by(|a, b| b.1.0[POWER].abs().total_cmp(&a.1.0[POWER].abs()));
+                (parts, error[..error.len().min(MOST_SLOTS)].to_vec())
+            };
+            let errors = chunk.iter().take_while(|_| control.check().is_ok()).map(error);
+            errors.filter(|(_, error)| !error.is_empty()).collect::<Vec<_>>()
+        };
+        contingencies.par_chunks(CHUNK).flat_map_iter(try_chunk).collect()
     }
 
-    pub fn rows_out(&self, failed: &[(usize, usize)]) -> usize {
-        let normal = |part: usize| self.copper.rows_out(part, self.problem.grid.parts[part].normal());
-        let more = failed.iter().map(|&(part, level)| self.copper.rows_out(part, level) - normal(part));
-        self.normal_rows_out + more.sum::<usize>()
+    /// Pairs are not independent of their parts, so they are added and not joined. Each is scaled
+    /// to what the rest of the model leaves on average.
+    fn add_pairs(&mut self, mut pairs: Vec<([usize; 2], Outcome)>) {
+        let means = self.means();
+        for (at, ([first, second], error)) in pairs.iter_mut().enumerate() {
+            error.iter_mut().for_each(|(slot, loss)| *loss = loss.times(self.left(*slot, means[*slot])));
+            self.partners[*first].push((*second, at));
+            self.partners[*second].push((*first, at));
+        }
+        self.pairs = pairs;
     }
 
     /// Writes the model's outcome of a state into `values`.
-    pub fn predict(&self, failed: &[(usize, usize)], values: &mut Sparse) {
-        self.join_plate(values, self.copper.loss(self.rows_out(failed)));
+    pub fn predict(&self, failed: Failed<'_>, values: &mut Sparse) {
+        self.join_plate(values, self.plate(failed));
         self.join(values, &self.normal, 1.0);
         failed.iter().for_each(|&(part, _)| self.join(values, &self.alone[part], 1.0));
+        for (at, &(part, _)) in failed.iter().enumerate() {
+            self.pairs_with(part, &failed[..at]).flatten().for_each(|&(slot, loss)| *values.entry(slot) += loss);
+        }
     }
 
     /// By slot. The model is linear in each of its independent terms, so their means give its own.
-    pub fn mean(&self) -> Vec<Loss> {
+    pub fn means(&self) -> Vec<Loss> {
         let mut values = Sparse::new(self.ceilings.len());
         self.join_plate(&mut values, self.copper.mean);
         self.join(&mut values, &self.normal, 1.0);
-        for (part, alone) in self.problem.grid.parts.iter().zip(&self.alone) {
-            self.join(&mut values, alone, part.failure_probability());
+        self.alone.iter().enumerate().for_each(|(part, alone)| self.join(&mut values, alone, self.failing(part)));
+        for ([first, second], error) in &self.pairs {
+            let both = self.failing(*first) * self.failing(*second);
+            error.iter().for_each(|&(slot, loss)| *values.entry(slot) += loss * both);
         }
-        values.values.into_iter().map(Option::unwrap_or_default).collect()
+        values.into_dense()
+    }
+
+    /// What a part at `level`, and not at its first, adds to the system's loss given the others.
+    pub fn effect(&self, part: usize, level: usize, failed: Failed<'_>) -> Loss {
+        let others = || failed.iter().filter(|&&(other, _)| other != part);
+        let terms = others().map(|&(other, _)| &self.alone[other]).chain([&self.normal]);
+        let left = terms.fold(ALL, |left, term| left.times(self.left(SYSTEM, system_loss(term))));
+        let plate = |rows: usize| self.copper.loss(rows).of_demand(self.problem.grid.judged_demand);
+        let rows = self.rows_out(others()) - self.copper.rows_out(part, self.problem.grid.parts[part].normal());
+        if self.problem.grid.parts[part].is_unit() {
+            return (plate(rows + self.copper.rows_out(part, level)) - plate(rows)).times(left);
+        }
+        let alone = system_loss(&self.alone[part]).times(left).times(self.left(SYSTEM, plate(rows)));
+        self.pairs_with(part, failed).fold(alone, |sum, pair| sum + system_loss(pair))
+    }
+
+    /// The means of [`effect`](Self::effect): by part, for each level after the first.
+    pub fn mean_effects(&self) -> Vec<Vec<Loss>> {
+        let judged = self.problem.grid.judged_demand;
+        let leaves = |part: usize| self.left(SYSTEM, system_loss(&self.alone[part]) * self.failing(part));
+        let mut after = vec![self.left(SYSTEM, system_loss(&self.normal)); self.alone.len()];
+        for part in (1..after.len()).rev() {
+            after[part - 1] = after[part].times(leaves(part));
+        }
+        let mut before = ALL;
+        let of_part = |(part, after): (usize, Loss)| {
+            let left = before.times(after);
+            before = before.times(leaves(part));
+            if self.problem.grid.parts[part].is_unit() {
+                return self.copper.effects[part].iter().map(|each| each.of_demand(judged).times(left)).collect();
+            }
+            let left = left.times(self.left(SYSTEM, self.copper.mean.of_demand(judged)));
+            let pairs =
+                self.partners[part].iter().map(|&(other, at)| system_loss(&self.pairs[at].1) * self.failing(other));
+            vec![pairs.fold(system_loss(&self.alone[part]).times(left), |sum, pair| sum + pair)]
+        };
+        after.into_iter().enumerate().map(of_part).collect()
+    }
+
+    /// The copper plate's loss of each MW of demand in a state.
+    pub fn plate(&self, failed: Failed<'_>) -> Loss {
+        self.copper.loss(self.rows_out(failed.iter()))
+    }
+
+    fn rows_out<'b>(&self, failed: impl Iterator<Item = &'b (usize, usize)>) -> usize {
+        let normal = |part: usize| self.copper.rows_out(part, self.problem.grid.parts[part].normal());
+        self.normal_rows_out
+            + failed.map(|&(part, level)| self.copper.rows_out(part, level) - normal(part)).sum::<usize>()
+    }
+
+    fn failing(&self, part: usize) -> f64 {
+        self.problem.grid.parts[part].failure_probability()
+    }
+
+    fn pairs_with(&self, part: usize, failed: Failed<'_>) -> impl Iterator<Item = &Outcome> {
+        let has_failed = |other: &usize| failed.binary_search_by_key(other, |&(part, _)| part).is_ok();
+        self.partners[part].iter().filter(move |(other, _)| has_failed(other)).map(|&(_, at)| &self.pairs[at].1)
     }
 
     fn join_plate(&self, values: &mut Sparse, each: Loss) {
@@ -130,35 +209,12 @@ impl<'a> Surrogate<'a> {
     fn join(&self, values: &mut Sparse, term: &[(usize, Loss)], factor: f64) {
         for &(slot, loss) in term {
             let value = values.entry(slot);
-            let left = value.zip(self.ceilings[slot], |lost, most| if most > 0.0 { 1.0 - lost / most } else { 0.0 });
-            *value += loss.zip(left, |loss, left| loss * left * factor);
+            *value += loss.times(self.left(slot, *value)) * factor;
         }
     }
-}
 
-fn failures_alone(problem: &Problem, mut dispatch: Dispatch<'_>, parts: &[usize], control: &Control) -> Vec<Outcome> {
-    let mut harmful = Vec::new();
-    let mut candidates = parts.iter().copied().filter(|&part| {
-        let part = &problem.grid.parts[part];
-        !part.is_unit() && part.normal() == 0
-    });
-    let normal = problem.outcome(&mut dispatch, |dispatch| {
-        harmful.extend(candidates.by_ref().filter(|&part| !dispatch.can_spare(part, 0)));
-    });
-    let mut values = Sparse::new(problem.slot_count());
-    let mut alone = vec![Vec::new(); parts.len()];
-    for part in harmful.into_iter().take_while(|_| control.check().is_ok()) {
-        let mark = dispatch.mark();
-        dispatch.move_part(part, 0, 1);
-        let failed = problem.outcome(&mut dispatch, |_| {});
-        dispatch.undo(mark);
-        normal.iter().for_each(|&(slot, loss)| *values.entry(slot) = loss);
-        let mut added = values.drain_from(&failed);
-        if added.len() > MOST_SLOTS {
-            added.sort_by(|a, b| b.1.0[POWER].abs().total_cmp(&a.1.0[POWER].abs()));
-            added = added[..MOST_SLOTS].to_vec();
-        }
-        alone[part - parts[0]] = added;
+    /// The share of a slot's ceiling that a loss leaves.
+    fn left(&self, slot: usize, lost: Loss) -> Loss {
+        lost.zip(self.ceilings[slot], |lost, most| if most > 0.0 { 1.0 - lost / most } else { 0.0 })
     }
-    alone
 }

@@ -1,7 +1,7 @@
-//! How much a contingency that the sample happens to have missed could add to a figure.
+//! How much the contingencies that a sample happens to have missed could add to a figure.
 
 use super::proposal::Proposal;
-use crate::composite::grid::Grid;
+use crate::composite::{dispatch::Dispatch, loss::Loss, outcome::Problem};
 
 /// A combination of failures that is expected fewer times than this may well not be drawn.
 const SCARCE: f64 = 5.0;
@@ -16,6 +16,8 @@ struct Class {
     failing: f64,
     /// The mean probability of failure in the draws.
     drawn: f64,
+    /// What one of its contingencies is taken to cost.
+    cost: Loss,
 }
 
 pub(super) struct Unseen {
@@ -23,31 +25,44 @@ pub(super) struct Unseen {
     units: Class,
 }
 
+/// What is known of one figure.
+pub(super) struct Evidence {
+    /// The states in which it was examined.
+    pub draws: f64,
+    /// The fewest failures in the network for which its model may be wrong.
+    pub order: i32,
+    /// Whether any draw has differed from the model.
+    pub has_errors: bool,
+}
+
 impl Unseen {
-    pub fn new(grid: &Grid, proposal: &Proposal) -> Self {
-        let class = |units: bool| {
+    pub fn new(problem: &Problem, proposal: &Proposal, normal: &Dispatch<'_>) -> Self {
+        let grid = &problem.grid;
+        let class = |units: bool, watts: i64| {
             let parts = grid.parts.iter().enumerate();
             let parts: Vec<_> = parts.filter(|(_, p)| p.is_unit() == units && p.failure_probability() > 0.0).collect();
             let drawn: f64 = parts.iter().map(|&(index, _)| proposal.failure_probability(index)).sum();
             let failing = parts.iter().map(|(_, part)| part.failure_probability()).fold(0.0, f64::max);
-            Class { failing, drawn: drawn / parts.len().max(1) as f64 }
+            Class { failing, drawn: drawn / parts.len().max(1) as f64, cost: problem.shape.whole_loss(watts) }
         };
-        Self { network: class(false), units: class(true) }
+        let mean_demand = grid.total_demand / grid.demand.iter().filter(|&&watts| watts > 0).count() as i64;
+        let mean_unit = grid.installed / grid.parts.iter().filter(|part| part.is_unit()).count() as i64;
+        Self { network: class(false, normal.typical_flow().max(mean_demand)), units: class(true, mean_unit) }
     }
 
-    /// The probability to allow for, where `draws` states were examined and the surrogate is right
-    /// for fewer than `fewest` failures in the network. Units fail often enough for their
-    /// combinations to be left to the sample, once it has met any error at all.
-    pub fn probability(&self, draws: f64, fewest: i32, has_errors: bool) -> f64 {
-        let units = if has_errors { 0.0 } else { self.units.scarce(draws, 1) };
-        (MISSED * (self.network.scarce(draws, fewest) + units)).min(RULE_OF_THREE / draws)
+    /// How far they could move a mean, where one state can move by at most `room`. Units fail often
+    /// enough for their combinations to be left to the sample, once it has met any error at all.
+    pub fn allowance(&self, evidence: &Evidence, room: Loss) -> Loss {
+        let network = self.network.allowance(evidence.draws, evidence.order, room);
+        if evidence.has_errors { network } else { network.zip(self.units.allowance(evidence.draws, 1, room), f64::max) }
     }
 }
 
 impl Class {
-    /// The probability in life of the likeliest combination that is scarce in the draws.
-    fn scarce(&self, draws: f64, fewest: i32) -> f64 {
+    /// For the likeliest combinations of `fewest` failures or more that are scarce in the draws.
+    fn allowance(&self, draws: f64, fewest: i32, room: Loss) -> Loss {
         let order = ((SCARCE / draws).ln() / self.drawn.ln()).ceil() as i32;
-        self.failing.powi(order.max(fewest))
+        let probability = (MISSED * self.failing.powi(order.max(fewest).max(1))).min(RULE_OF_THREE / draws);
+        room.zip(self.cost, f64::min) * probability
     }
 }

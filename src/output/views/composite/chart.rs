@@ -18,7 +18,7 @@ pub(super) fn panels(view: &CompositeView<'_>) -> Vec<Chart> {
         "" => method_note(result),
         name => format!("{name}. {}", method_note(result)),
     }
-    .replace("± is", "each whisker is");
+    .replace("± and <", "whiskers");
     let panel = |title: &str, axis: &str, scale: Scale, mut bars: Vec<(String, Estimate)>| {
         bars.truncate(view.top.unwrap_or(BARS));
         let plot = Plot::Bars { axis: Axis::new(axis, scale), bars };

@@ -33,18 +33,16 @@ pub(crate) fn headline(result: &Composite) -> String {
         format!("the peak, of the {} MW that {names} would take", result.demand)
     };
     let mut text = format!(
-        "At {peak}, {} MW is expected to go unserved (EDNS), and load is shed with probability {} (LOLP).",
-        figure(edns_mw),
+        "At {peak}, {} is expected to go unserved (EDNS), and load is shed with probability {} (LOLP).",
+        with_unit(edns_mw, "MW"),
         figure(lolp)
     );
     if let (Some((periods, period)), Some(lole)) = (result.periods, lole_hours.or(lole_days)) {
         let (rows, unit) = if period == Period::Hour { ("hours", "h") } else { ("daily peaks", "days") };
-        let energy = eens_mwh.map(|mwh| format!(" and {} MWh goes unserved (EENS)", figure(mwh))).unwrap_or_default();
-        text += &format!(
-            " Over {} {rows}, it is shed for {} {unit} (LOLE){energy}.",
-            grouped(periods.round()),
-            figure(lole)
-        );
+        let energy =
+            eens_mwh.map(|mwh| format!(" and {} goes unserved (EENS)", with_unit(mwh, "MWh"))).unwrap_or_default();
+        let (periods, lole) = (grouped(periods.round()), with_unit(lole, unit));
+        text += &format!(" Over {periods} {rows}, it is shed for {lole} (LOLE){energy}.");
     }
     text
 }
@@ -53,8 +51,8 @@ pub(crate) fn headline(result: &Composite) -> String {
 pub(crate) fn method_note(result: &Composite) -> String {
     let is_exact = |c: &ComponentRisk| c.birnbaum.is_exact() && c.birnbaum_mw.is_exact();
     let how = match (result.samples, result.boxes) {
-        (Some(samples), _) => format!("from {} sampled states; ± is a 95% confidence interval", grouped(samples)),
-        (None, boxes) => format!("certified bounds from {} boxes of states", grouped(boxes.unwrap_or(0))),
+        (Some(samples), _) => format!("from {} sampled states; ± and < are 95% confidence intervals", grouped(samples)),
+        (None, boxes) => format!("from {} boxes of states; ± and < are certified bounds", grouped(boxes.unwrap_or(0))),
     };
     let note = match result.certainty() {
         Certainty::Exact if result.components.iter().all(is_exact) => "Every figure is exact".to_owned(),
@@ -156,6 +154,12 @@ fn the_rest(out: &mut dyn Write, count: usize, shown: usize) -> io::Result<()> {
 fn risk_cells(risk: Risk) -> [String; 5] {
     [Some(risk.lolp), Some(risk.edns_mw), risk.lole_hours, risk.lole_days, risk.eens_mwh]
         .map(|index| index.map(figure).unwrap_or_default())
+}
+
+/// `14.70 MW ±0.1%`.
+fn with_unit(estimate: Estimate, unit: &str) -> String {
+    let text = figure(estimate);
+    text.split_once(" ±").map_or(format!("{text} {unit}"), |(value, error)| format!("{value} {unit} ±{error}"))
 }
 
 /// As [`number::plain`], but a range is written as `0.183 ±24%`, so that five fit on a line.

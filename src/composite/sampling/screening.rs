@@ -1,0 +1,66 @@
+//! Finds the branches and nodes whose failure sheds load, alone (N-1) or in pairs (N-2).
+
+use rayon::prelude::*;
+
+use crate::{
+    composite::{dispatch::Dispatch, grid::Grid},
+    control::Control,
+};
+
+/// With no more branches and nodes than this, every pair is tried.
+const FEW_PARTS: usize = 80;
+/// Otherwise each is paired with at most this many of the branches that take over its flow.
+const MOST_PARTNERS: usize = 24;
+/// The failures that one thread tries at a time.
+pub(super) const CHUNK: usize = 128;
+
+/// What may shed more load than the normal state does. What a limit cut off is left out.
+#[derive(Default)]
+pub(super) struct Contingencies {
+    pub singles: Vec<usize>,
+    /// In order, each with its lower part first.
+    pub pairs: Vec<[usize; 2]>,
+    /// Whether no other pair can shed load.
+    pub has_every_pair: bool,
+}
+
+/// In a large grid, a branch that can be spared is paired only with those on its detour: every
+/// pair that cuts the grid in two is among these, and most that overload it.
+pub(super) fn screen(normal: &Dispatch<'_>, with_pairs: bool, control: &Control) -> Contingencies {
+    let grid = normal.grid;
+    let parts: Vec<usize> = (0..grid.parts.len()).filter(|&part| can_be_taken_out(grid, part)).collect();
+    let is_small = parts.len() <= FEW_PARTS;
+    let screen_chunk = |chunk: &[usize]| {
+        let mut found = Contingencies::default();
+        normal.clone().share(|dispatch| {
+            for &part in chunk.iter().take_while(|_| control.check().is_ok()) {
+                let mark = dispatch.mark();
+                if !dispatch.take_out(part, 0) {
+                    found.singles.push(part);
+                } else if with_pairs && !is_small {
+                    let detour = dispatch.disturbed_since(mark).into_iter().filter(|&other| other != part);
+                    let needed = detour.take(MOST_PARTNERS).filter(|&other| !dispatch.can_spare(other, 0));
+                    found.pairs.extend(needed.map(|other| [part.min(other), part.max(other)]));
+                }
+                dispatch.undo(mark);
+            }
+        });
+        found
+    };
+    let mut all = Contingencies { has_every_pair: with_pairs && is_small, ..Contingencies::default() };
+    for found in parts.par_chunks(CHUNK).map(screen_chunk).collect::<Vec<_>>() {
+        all.singles.extend(found.singles);
+        all.pairs.extend(found.pairs);
+    }
+    if all.has_every_pair {
+        all.pairs = parts.iter().enumerate().flat_map(|(at, &b)| parts[..at].iter().map(move |&a| [a, b])).collect();
+    }
+    all.pairs.retain(|pair| pair.iter().any(|&part| grid.parts[part].failure_probability() > 0.0));
+    all.pairs.sort_unstable();
+    all.pairs.dedup();
+    all
+}
+
+fn can_be_taken_out(grid: &Grid, part: usize) -> bool {
+    !grid.parts[part].is_unit() && grid.parts[part].normal() == 0
+}
