@@ -190,7 +190,7 @@ fn every_view_shows_the_result() {
     let sampled = ["composite", RBTS, "--load-file", &loads, "--method", "monte-carlo", "--samples", "500"];
     let text = stdout(&[&sampled[..], &["--chart", &chart]].concat());
     assert!(text.contains("95% confidence") && text.lines().all(|line| line.chars().count() <= 100), "{text}");
-    assert!(std::fs::read_to_string(chart).unwrap().contains("islanding"));
+    assert!(std::fs::read_to_string(chart).unwrap().contains("Islanding"));
 
     let table = stdout(&[&sampled[..], &["--format", "csv"]].concat());
     // A header, the system, 3 causes, 5 load points, 9 lines and 11 units.

@@ -16,6 +16,7 @@ use std::sync::atomic::AtomicU64;
 use self::{variable::Variable, walk::Pass};
 use super::{
     dispatch::Dispatch,
+    grid::{Grid, Part},
     outcome::{Expectation, Problem},
 };
 use crate::{
@@ -25,8 +26,9 @@ use crate::{
 
 /// A system with no more states than this is settled in one pass.
 const FEW_STATES: f64 = 1e6;
-/// Each pass divides the threshold by this.
+/// Each pass divides the threshold by the first, or to fit its budget, by at least the second.
 const DEEPENING: f64 = 16.0;
+const LEAST_DEEPENING: f64 = 2.0;
 /// Boxes times the grid's size: what `auto` spends before it judges whether the bounds will
 /// close, the most that it spends on one pass, and the same for `dotson`.
 const TRIAL_WORK: u64 = 60_000;
@@ -38,68 +40,95 @@ const MOST_FAILURES: f64 = 6.0;
 /// How far one pass got.
 #[derive(Clone, Copy)]
 struct Progress {
+    threshold: f64,
     boxes: f64,
+    /// The probability that it left open.
     open: f64,
+}
+
+/// How far a method goes on one grid.
+struct Plan {
+    method: Method,
+    tolerance: f64,
+    is_small: bool,
+    /// In boxes: before `auto` judges its prospects, and for any one pass.
+    trial: u64,
+    budget: u64,
 }
 
 /// The figures, or `None` where the method is `auto` and the bounds will not close.
 pub(super) fn solve(problem: &Problem, settings: &Settings) -> Option<Expectation> {
-    let grid = &problem.grid;
-    let variables = Variable::all(grid);
-    let is_small = variables.iter().map(|variable| variable.levels.len() as f64).product::<f64>() <= FEW_STATES;
-    let failures: f64 = grid.parts.iter().map(|part| part.failure_probability()).sum();
-    let is_auto = settings.method == Method::Auto;
-    if is_auto && !is_small && failures > MOST_FAILURES {
-        return None;
-    }
-    let size = (grid.links.len() + grid.vertex_count() + variables.len()) as u64;
-    let budget = match settings.method {
-        Method::Dotson => settings.max_events.unwrap_or(DOTSON_WORK / size),
-        Method::Auto if !is_small => AUTO_WORK / size,
-        _ => u64::MAX,
-    };
-    let best = Dispatch::new(grid);
-    let (mut threshold, mut latest, mut before) = (f64::INFINITY, None, None);
+    let variables = Variable::all(&problem.grid);
+    let plan = Plan::new(&problem.grid, &variables, settings)?;
+    let (best, control) = (Dispatch::new(&problem.grid), &settings.control);
+    let (mut threshold, mut latest) = (f64::INFINITY, None::<(Expectation, Progress)>);
     let stop = loop {
-        let control = &settings.control;
-        let pass = Pass { problem, variables: &variables, control, threshold, budget, boxes: AtomicU64::new(0) };
+        let boxes = AtomicU64::new(0);
+        let pass = Pass { problem, variables: &variables, control, threshold, budget: plan.budget, boxes };
         let (tally, whole) = match pass.run(&best) {
             Ok(result) => result,
             Err(stop) => break Some(stop),
         };
         let boxes = pass.boxes.into_inner();
-        let now = Progress { boxes: boxes as f64, open: tally.open };
-        latest = Some((tally.expectation(problem, &variables, whole, boxes), now.open));
-        control.report(&format!("settling boxes: {:.1e} open", now.open), now.open.ln() / settings.tolerance.ln());
-        let is_close = now.open <= settings.tolerance;
-        if !tally.any_open || is_close && settings.method == Method::Dotson {
+        let now = Progress { threshold, boxes: boxes as f64, open: tally.open };
+        let before = latest.replace((tally.expectation(problem, &variables, whole, boxes), now));
+        control.report(&format!("settling boxes: {:.1e} open", now.open), now.open.ln() / plan.tolerance.ln());
+        if !tally.any_open || plan.method == Method::Dotson && now.open <= plan.tolerance {
             break None;
         }
-        let is_judged = is_auto && !is_small && boxes > TRIAL_WORK / size;
-        if threshold == 0.0 || is_judged && before.is_some_and(|before| !now.is_worth_more(before, settings, budget)) {
-            break Some(Stop::WorkLimit);
+        match plan.next_threshold(now, before.map(|(_, progress)| progress)) {
+            Some(next) => threshold = next,
+            None => break Some(Stop::WorkLimit),
         }
-        let goes_to_the_end = is_small && settings.method != Method::Dotson && now.boxes > 100.0;
-        threshold = if goes_to_the_end { 0.0 } else { threshold.min(1.0) / DEEPENING };
-        before = Some(now);
     };
-    let (expectation, open) = latest?;
-    let is_close = open <= settings.tolerance && settings.method != Method::Exact;
+    let (expectation, last) = latest?;
     match stop {
-        Some(Stop::WorkLimit) if is_close => Some(expectation),
-        Some(Stop::WorkLimit) if is_auto => None,
+        Some(Stop::WorkLimit) if last.open <= plan.tolerance && plan.method != Method::Exact => Some(expectation),
+        Some(Stop::WorkLimit) if plan.method == Method::Auto => None,
         stop => Some(Expectation { stop, ..expectation }),
     }
 }
 
-impl Progress {
-    /// Whether the next pass should fit the budget and, at the last pass's rate, the bounds close
-    /// within it. The rate rises as a decomposition goes on, so this is generous.
-    fn is_worth_more(self, before: Self, settings: &Settings, budget: u64) -> bool {
-        const GENEROSITY: f64 = 2.0;
-        let (growth, room) = (self.boxes / before.boxes, budget as f64 / self.boxes);
-        let rate = (before.open / self.open).ln() / growth.ln();
-        let hopeless = self.open * room.powf(-GENEROSITY * rate) > settings.tolerance;
-        growth < room && !hopeless
+impl Plan {
+    /// `None` where `auto` should not even try.
+    fn new(grid: &Grid, variables: &[Variable], settings: &Settings) -> Option<Self> {
+        let is_small = variables.iter().map(|variable| variable.levels.len() as f64).product::<f64>() <= FEW_STATES;
+        let size = (grid.links.len() + grid.vertex_count() + variables.len()) as u64;
+        let budget = match settings.method {
+            Method::Dotson => settings.max_events.unwrap_or(DOTSON_WORK / size),
+            Method::Auto if is_small => u64::MAX,
+            Method::Auto if grid.parts.iter().map(Part::failure_probability).sum::<f64>() > MOST_FAILURES => {
+                return None;
+            }
+            Method::Auto => AUTO_WORK / size,
+            _ => u64::MAX,
+        };
+        Some(Self {
+            method: settings.method,
+            tolerance: settings.tolerance,
+            is_small,
+            trial: TRIAL_WORK / size,
+            budget,
+        })
+    }
+
+    /// `None` where another pass would not fit the budget, or `auto` had better sample.
+    fn next_threshold(&self, now: Progress, before: Option<Progress>) -> Option<f64> {
+        if now.threshold == 0.0 {
+            return None;
+        }
+        let Some(before) = before.filter(|_| now.boxes > self.trial.min(self.budget / 8) as f64) else {
+            return Some(now.threshold.min(1.0) / DEEPENING);
+        };
+        if self.is_small && self.method != Method::Dotson {
+            return Some(0.0);
+        }
+        // Boxes grow, and what is open falls, roughly as powers of the threshold. The second rate
+        // rises as a decomposition goes on, so it is taken at twice what it has been.
+        let (growth, room) = ((now.boxes / before.boxes).ln(), (self.budget as f64 / now.boxes).ln());
+        let least_open = now.open * (now.open / before.open).powf(2.0 * room / growth);
+        let fitting = (before.threshold.min(1.0) / now.threshold).powf(0.9 * room / growth);
+        let is_hopeless = self.method == Method::Auto && growth > 0.0 && least_open > self.tolerance;
+        (!is_hopeless && fitting > LEAST_DEEPENING).then(|| now.threshold / fitting.min(DEEPENING))
     }
 }

@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// Deeper boxes stay open, so that the stack cannot overflow.
-const DEEPEST: usize = 300;
+const DEEPEST: usize = 600;
 /// Boxes this near the root hand their parts to other threads.
 const FORKING_DEPTH: usize = 2;
 /// A box of probability 0 is ranked as though the level that makes it so had this probability.

@@ -63,7 +63,8 @@ impl Unseen {
         let of_both = network.typical * units.typical.powi(units.scarce_order(draws * network.drawn));
         // Units alone fail often enough to be left to the sample, once it has met any error at all.
         let of_units = if evidence.has_errors { 0.0 } else { units.likeliest.powi(units.scarce_order(draws)) };
-        let cost = |class: &Class, each: f64| room.zip(class.cost, f64::min) * (MISSED * each).min(RULE_OF_THREE / draws);
+        let cost =
+            |class: &Class, each: f64| room.zip(class.cost, f64::min) * (MISSED * each).min(RULE_OF_THREE / draws);
         cost(network, of_network + of_both).zip(cost(units, of_units), f64::max)
     }
 }

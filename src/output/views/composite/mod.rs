@@ -114,6 +114,12 @@ impl View for CompositeView<'_> {
     }
 }
 
+/// What a planner calls the load point: its label, or else its id, as a bus if that is a number.
+fn name(point: &LoadPointRisk) -> String {
+    let prefix = if point.id.parse::<u64>().is_ok() { "bus " } else { "" };
+    point.label.clone().unwrap_or_else(|| format!("{prefix}{}", point.id))
+}
+
 fn risk_row(names: [&str; 3], demand: Option<Megawatts>, risk: Risk) -> Vec<Cell> {
     let figures = [Some(risk.lolp), Some(risk.edns_mw), risk.lole_hours, risk.lole_days, risk.eens_mwh];
     row(names, [demand.map(Megawatts::get), None], figures.into_iter().chain([None; COMPONENT_COLUMNS.len()]))

@@ -2,19 +2,19 @@
 
 use std::io::{self, Write};
 
-use super::CompositeView;
+use super::{CompositeView, name};
 use crate::{
-    composite::{ComponentRisk, Composite, Risk},
+    composite::{ComponentRisk, Composite, Ranking, Risk},
     estimate::{Certainty, Estimate},
     model::{ComponentKind, Period},
     output::{
         number,
         text::{
             Column::{self, Name, Number, Prose},
-            paragraph, table,
+            paragraph, table, title,
         },
     },
-    wording::{counted, grouped, listed},
+    wording::{grouped, listed},
 };
 
 /// The rows of each table, unless `--top` says otherwise.
@@ -29,7 +29,7 @@ pub(crate) fn headline(result: &Composite) -> String {
     let peak = if result.demand == result.total_demand {
         format!("the peak of {} MW", result.demand)
     } else {
-        let names = listed(result.load_points.iter().map(|point| &point.id), 4);
+        let names = listed(result.load_points.iter().map(name), 4);
         format!("the peak, of the {} MW that {names} would take", result.demand)
     };
     let mut text = format!(
@@ -51,8 +51,8 @@ pub(crate) fn headline(result: &Composite) -> String {
 pub(crate) fn method_note(result: &Composite) -> String {
     let is_exact = |c: &ComponentRisk| c.birnbaum.is_exact() && c.birnbaum_mw.is_exact();
     let how = match (result.samples, result.boxes) {
-        (Some(samples), _) => format!("from {} sampled states; ± and < are 95% confidence intervals", grouped(samples)),
-        (None, boxes) => format!("from {} boxes of states; ± and < are certified bounds", grouped(boxes.unwrap_or(0))),
+        (Some(samples), _) => format!("from {} sampled states; ± is a 95% confidence interval", grouped(samples)),
+        (None, boxes) => format!("from {} boxes of states; ± is a certified bound", grouped(boxes.unwrap_or(0))),
     };
     let note = match result.certainty() {
         Certainty::Exact if result.components.iter().all(is_exact) => "Every figure is exact".to_owned(),
@@ -80,48 +80,40 @@ pub(super) fn write(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result
         Some(_) => "MWh are over the load file.",
         None => "MWh are for a whole year at the peak; --load-file with hourly loads gives a real year's.",
     };
-    paragraph(
-        out,
-        &format!("\"Saved\" is by making the component perfect, and \"+1 MW\" by raising its rating. {basis}"),
-    )
+    let sharing = "Loads share a shortfall in proportion to their demands, as far as the network allows.";
+    let saved = "\"Saved\" is by making the component perfect, and \"+1 MW\" by raising its rating.";
+    paragraph(out, &format!("{sharing} {saved} {basis}"))
 }
 
 fn causes(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\nCauses")?;
     let whole = view.result.system.edns_mw;
     let row = |(cause, risk): (&str, Risk)| {
-        let share = risk.edns_mw.over(whole).within(f64::MIN, if is_whole(view.result) { 1.0 } else { f64::MAX });
-        let share = if whole.lower() > 0.0 { number::percent(share, 3) } else { String::new() };
-        [cause.to_owned()].into_iter().chain(risk_cells(risk)).chain([share]).collect()
+        // A target's causes may be negative, and then have no share.
+        let has_share = whole.lower() > 0.0 && view.causes().iter().all(|(_, risk)| risk.edns_mw.lower() >= 0.0);
+        let share = has_share.then(|| number::percent(risk.edns_mw.over(whole).within(0.0, 1.0), 3));
+        [cause.to_owned()].into_iter().chain(risk_cells(risk)).chain([share.unwrap_or_default()]).collect()
     };
     table(out, &[&[Name("cause")], &RISK_COLUMNS[..], &[Number("of EDNS")]].concat(), view.causes().map(row))
 }
 
-fn is_whole(result: &Composite) -> bool {
-    result.demand == result.total_demand
-}
-
 fn load_points(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (points, rows) = (&view.result.load_points, view.top.unwrap_or(ROWS));
-    writeln!(out, "\nLoad points, with each shortfall shared in proportion to demand as far as the network allows")?;
+    title(out, "Load points, by the MW not served", rows, points.len())?;
     let columns = [&[Name("id"), Prose("label"), Number("peak MW")], &RISK_COLUMNS[..]].concat();
     let cells = points.iter().take(rows).map(|point| {
         let names =
             [point.id.clone(), point.label.clone().unwrap_or_default(), number::plain(point.demand_mw.get(), DIGITS)];
         names.into_iter().chain(risk_cells(point.risk)).collect()
     });
-    table(out, &columns, cells)?;
-    the_rest(out, points.len(), rows)
+    table(out, &columns, cells)
 }
 
-fn components(view: &CompositeView<'_>, out: &mut dyn Write, title: &str, all: &[&ComponentRisk]) -> io::Result<()> {
+fn components(view: &CompositeView<'_>, out: &mut dyn Write, kind: &str, all: &[&ComponentRisk]) -> io::Result<()> {
     let Some(first) = all.first() else { return Ok(()) };
-    let (ranking, rows) = (view.result.ranking, view.top.unwrap_or(ROWS));
-    writeln!(
-        out,
-        "\n{title}, by {}",
-        if first.measure(ranking).is_some() { ranking.to_string() } else { "∂EDNS/∂q".into() }
-    )?;
+    let ranking = Some(view.result.ranking).filter(|&by| first.measure(by).is_some()).unwrap_or(Ranking::BirnbaumMw);
+    let rows = view.top.unwrap_or(ROWS);
+    title(out, &format!("{kind}, by {ranking}"), rows, all.len())?;
     let columns = [
         Name("id"),
         Prose("where"),
@@ -140,15 +132,7 @@ fn components(view: &CompositeView<'_>, out: &mut dyn Write, title: &str, all: &
             .chain([c.rating_worth_mwh.map(figure).unwrap_or_default()])
             .collect()
     });
-    table(out, &columns, cells)?;
-    the_rest(out, all.len(), rows)
-}
-
-fn the_rest(out: &mut dyn Write, count: usize, shown: usize) -> io::Result<()> {
-    if count <= shown {
-        return Ok(());
-    }
-    writeln!(out, "  and {}; --top {count} shows all", counted(count - shown, "other"))
+    table(out, &columns, cells)
 }
 
 fn risk_cells(risk: Risk) -> [String; 5] {
