@@ -61,9 +61,8 @@ class Report(unittest.TestCase):
 
     def test_choosing_a_line_shows_what_its_outage_does(self) -> None:
         page = self.open(*IKRPN)
-        box = page.locator('#map [data-branch="7"]')
-        box.scroll_into_view_if_needed()
-        box.click()
+        page.click("#zoom-in")
+        page.click('#map [data-branch="7"]')
         expect(page.locator("#inspector .lead")).to_contain_text("leaves 2 load points hanging")
         expect(page.locator("#inspector .chip")).to_have_text(["NErbil", "Azadi", "6", "20"])
         expect(page.locator("#map .ring.hanging")).to_have_count(2)

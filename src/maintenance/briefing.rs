@@ -12,6 +12,8 @@ use crate::{
 
 /// By default, load points explained times components stays under this.
 const WORK: usize = 300_000;
+/// The same where sources have units, which makes a solve cost far more.
+const WORK_WITH_PLANTS: usize = 30_000;
 const FEWEST_EXPLAINED: usize = 20;
 /// What is kept for each load point.
 const COMPONENTS: usize = 10;
@@ -42,7 +44,8 @@ impl Planner<'_> {
     pub(crate) fn briefing(self, schedule: Option<&Schedule>, explained: Option<usize>) -> Result<Briefing> {
         let (cases, stop) = self.single_cases()?;
         let timeline = schedule.map(|schedule| self.timeline(schedule)).transpose()?;
-        let explained = explained.unwrap_or((WORK / self.alone.len().max(1)).max(FEWEST_EXPLAINED));
+        let work = if self.study.has_plants() { WORK_WITH_PLANTS } else { WORK };
+        let explained = explained.unwrap_or((work / self.alone.len().max(1)).max(FEWEST_EXPLAINED));
         let points = &self.reading.analysis.load_points;
         let weakest = &points[..explained.min(points.len())];
         let (details, details_stopped) =

@@ -15,14 +15,14 @@ use super::{
     planner::{Case, riskiest_first, times_separate},
     risk::{Reading, without},
 };
-use crate::{analysis::descending, control::Stop, error::Result, model::ComponentId};
+use crate::{analysis::descending, control::Stop, error::Result, estimate::Estimate, model::ComponentId};
 
-/// By default, solves times components stays under this. All pairs fit up to 316 components.
-const WORK: usize = 100_000;
-/// The same for composite solves, which cost far more. All pairs fit up to 77 components.
-const COMPOSITE_WORK: usize = 6_000;
+/// By default, solves times components stays under this.
+const WORK: usize = 300_000;
+/// The same where sources have units, which makes a solve cost far more. All pairs fit up to 77 components.
+const WORK_WITH_PLANTS: usize = 6_000;
 const FEWEST_SOLVES: usize = 4;
-/// More pairs than this are never all listed, even where all are solved.
+/// More pairs than this are never all listed, even where all are solved. 316 components have fewer.
 const MOST_LISTED: u64 = 50_000;
 
 /// The lower id first.
@@ -139,12 +139,12 @@ impl Planner<'_> {
     /// The components to solve with. Three quarters go to the pairs that cut off the most, and the
     /// rest to the outages that raise the risk most without cutting anything off.
     fn leaders(&self, singles: &[Case], cutting: &BTreeMap<Pair, Vec<usize>>) -> Vec<ComponentId> {
-        let work = if self.options.composite.is_some() { COMPOSITE_WORK } else { WORK };
+        let work = if self.study.has_plants() { WORK_WITH_PLANTS } else { WORK };
         let solves = self.options.solves.unwrap_or((work / self.alone.len().max(1)).max(FEWEST_SOLVES));
         let mut by_risk: Vec<&Case> = singles.iter().collect();
         by_risk.sort_by_cached_key(|case| (!case.effect.cut_off.is_empty(), riskiest_first(&case.risk)));
         let mut by_loss: Vec<(&Pair, &Vec<usize>)> = cutting.iter().collect();
-        by_loss.sort_by_cached_key(|(_, cut_off)| descending(self.weight(cut_off).into()));
+        by_loss.sort_by_cached_key(|(_, cut_off)| descending(Estimate::exact(self.weight(cut_off))));
 
         let (mut leaders, mut chosen) = (Vec::new(), BTreeSet::new());
         for (&[a, b], _) in by_loss {

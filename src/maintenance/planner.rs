@@ -168,7 +168,7 @@ impl<'a> Planner<'a> {
             ids: self.references(&case.out),
             labels: case.out.iter().map(|&id| study.component(id).description(study.network())).collect(),
             risk: case.risk,
-            times_normal: case.risk.times(&normal.risk),
+            times_normal: if case.out.is_empty() { Estimate::exact(1.0) } else { case.risk.times(&normal.risk) },
             disconnects: self.names(&dark),
             newly_disconnects: self.names(&effect.cut_off),
             disconnected_demand: effect.cut_off.iter().map(|&point| study.load_points()[point].demand).sum(),

@@ -127,8 +127,8 @@ impl TimelineView<'_> {
         match (self.worst_in(period), outage.hanging_points()) {
             (Some(Verdict::CutsOff), _) => format!("CUTS OFF {}", words::brief(&outage.newly_disconnects, room)),
             (Some(Verdict::ShedsLoad), _) => format!("SHEDS {} MW", tables::power(outage.shed)),
-            (Some(Verdict::MultipliesRisk), _) => "MULTIPLIES the risk".to_owned(),
-            (Some(_), _) => "may multiply the risk".to_owned(),
+            (Some(Verdict::MultipliesRisk), _) => "MULTIPLIES".to_owned(),
+            (Some(_), _) => "undecided".to_owned(),
             (None, []) => String::new(),
             (None, hanging) => format!("hanging: {}", words::brief(hanging, room)),
         }
@@ -225,12 +225,13 @@ impl View for TimelineView<'_> {
         };
         let booking = |booking: &maintenance::Booking| {
             let component = self.study.component(booking.component);
-            let (id, label) = (component.reference(), component.description(self.study.network()));
-            let name = format!("{id}  {}", words::label(&id, &label)).trim_end().to_owned();
+            let name = words::caption(&component.reference(), &component.description(self.study.network()));
             Booking { name, start: booking.start, end: booking.end }
         };
         let (axis, normal) = match totals.normal_eens_mwh.filter(|_| is_composite) {
-            Some(energy) => ("Mean demand not served (MW)", energy.value() / totals.hours),
+            // The normal risk then changes with the date, and no one level stands for it.
+            Some(_) if self.follows_load() => ("Mean shortfall (MW)", f64::NAN),
+            Some(energy) => ("Expected shortfall (MW)", energy.value() / totals.hours),
             None => ("Unreliability (probability)", basis.normal.unreliability.value()),
         };
         let plot = Plot::Timeline {

@@ -30,15 +30,22 @@ class Inspector {
   loadPoint(row) {
     const id = row[0];
     const detail = this.details.get(id);
-    const holds = (component) => namesIn(this.components.cell(component, "cut")).names.includes(id);
-    const lifelines = (this.components?.rows.filter(holds) ?? []).map((component) => component[0]);
     const parts = [
       ...this.title("Load point", [id], this.points.cell(row, "label")),
       this.figures(this.points, row),
-      ...this.list("Cut off by any one of", "", this.components, { count: lifelines.length, names: lifelines }),
+      ...this.lifelines(id),
       ...(detail ? [...this.importance(detail), ...this.cuts(detail)] : [element("p", "note", this.noDetail)]),
     ];
     return { parts, marks: { nodes: [id] } };
+  }
+
+  /** The page holds only the start of a long list of load points, and then some may be missing here. */
+  lifelines(id) {
+    const cuts = (this.components?.rows ?? []).map((row) => ({ id: row[0], ...namesIn(this.components.cell(row, "cut")) }));
+    const names = cuts.filter((cut) => cut.names.includes(id)).map((cut) => cut.id);
+    const isWhole = cuts.every((cut) => cut.count === cut.names.length);
+    const heading = isWhole ? "Cut off by any one of" : "Cut off by any one of these, and perhaps of others";
+    return this.list(heading, "", this.components, { count: names.length, names });
   }
 
   importance({ bars }) {

@@ -32,7 +32,7 @@ class GridMap {
 
   zoomTo(zoom) {
     this.zoom = zoom;
-    this.svg.style.setProperty("--zoom", zoom);
+    this.svg.style.width = `${100 * zoom}%`;
     this.frame.classList.toggle("zoomed", zoom > 1);
     this.zoomIn.disabled = zoom >= MOST_ZOOM;
     this.zoomOut.disabled = zoom <= 1;

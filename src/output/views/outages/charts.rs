@@ -13,14 +13,15 @@ use crate::{
 pub(crate) fn ranked(study: &Study, result: &Outages, question: Question, rows: &[Outage]) -> Chart {
     let bar = |outage: &Outage| (name(outage), outage.risk.figure());
     let bars = rows.iter().map(bar).chain([("No outage".to_owned(), result.basis.normal.figure())]).collect();
-    let all = result.screening.as_ref().map_or(result.outages.len() as u64, |screening| screening.pairs);
+    let all = result.outages.len();
     let (title, count) = match question {
         Question::Singles => {
             ("The risk while each component is out", format!("the riskiest {} of {}, ", rows.len(), grouped(all)))
         }
-        Question::Pairs => {
-            ("The risk while two components are out", format!("the worst {} of {} pairs, ", rows.len(), grouped(all)))
-        }
+        Question::Pairs => (
+            "The risk while two components are out",
+            format!("the first {} of {} listed, by verdict, ", rows.len(), grouped(all)),
+        ),
         Question::Together => ("The risk of the outages, together and alone", String::new()),
     };
     let axis = match result.basis.normal.composite {
@@ -38,8 +39,8 @@ pub(crate) fn ranked(study: &Study, result: &Outages, question: Question, rows: 
 fn name(outage: &Outage) -> String {
     let cut_off = words::brief(&outage.newly_disconnects, 18);
     match (&outage.ids[..], outage.verdict()) {
-        ([id], _) => format!("{id}  {}", words::label(id, &outage.labels[0])).trim_end().to_owned(),
-        (ids, Some(Verdict::CutsOff)) => format!("{}  cuts off {cut_off}", ids.join(" + ")),
+        ([id], _) => words::caption(id, &outage.labels[0]),
+        (ids, Some(Verdict::CutsOff)) => format!("{}: cuts off {cut_off}", ids.join(" + ")),
         (ids, _) => ids.join(" + "),
     }
 }

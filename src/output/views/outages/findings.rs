@@ -47,14 +47,13 @@ pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
         return vec!["There is no pair of components to judge.".to_owned()];
     };
     let count = |verdict| result.outages.iter().filter(|outage| outage.verdict() == Some(verdict)).count();
-    let mut harms =
-        vec![format!("{} off a load point that neither does alone", that_many(count(Verdict::CutsOff), "cut"))];
+    let mut harms = Vec::new();
     if result.basis.normal.composite.is_some() {
         harms.push(format!("{} load at the peak for certain", that_many(count(Verdict::ShedsLoad), "shed")));
     }
-    let solved = if screening.unexamined > 0 { "of those solved, " } else { "" };
+    let rest = if screening.unexamined > 0 { "the others that were solved" } else { "the rest" };
     let multiplying = that_many(count(Verdict::MultipliesRisk), "multiply");
-    harms.push(format!("{solved}{multiplying} the risk by {} or more", result.basis.factor));
+    harms.push(format!("{multiplying} the risk by {} or more", result.basis.factor));
 
     let worst = result.outages.first().filter(|worst| worst.verdict().is_some_and(Verdict::is_conflict));
     let mut findings = vec![match worst.and_then(|worst| Some((worst, worst.overlap.as_ref()?))) {
@@ -65,7 +64,12 @@ pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
         ),
         None => "No pair was found that must be kept apart.".to_owned(),
     }];
-    findings.push(format!("Of {}, {}.", counted(screening.pairs as usize, "pair"), listed(harms, NAMED)));
+    findings.push(format!(
+        "Of {}, {} off a load point that neither does alone. Of {rest}, {}.",
+        counted(screening.pairs as usize, "pair"),
+        that_many(count(Verdict::CutsOff), "cut"),
+        listed(harms, NAMED)
+    ));
     if count(Verdict::Undecided) > 0 {
         findings.push(format!(
             "For {}, the figures are not sharp enough to tell; {}.",
@@ -82,8 +86,8 @@ pub(crate) fn harm(study: &Study, outage: &Outage, overlap: &Overlap) -> String 
     match overlap.verdict {
         Verdict::CutsOff => format!("cuts off {}", words::load_points_with_demand(study, &overlap.disconnects)),
         Verdict::ShedsLoad => sheds(outage),
-        Verdict::MultipliesRisk => format!("multiplies the risk, to {factor} times that of the separate outages"),
-        Verdict::Undecided => format!("may multiply the risk, to {factor} times that of the separate outages"),
+        Verdict::MultipliesRisk => format!("multiplies the risk ({factor} times that of the separate outages)"),
+        Verdict::Undecided => format!("may multiply the risk ({factor} times that of the separate outages)"),
         Verdict::Clear => "cuts off nothing more, and does not multiply the risk".to_owned(),
     }
 }
@@ -214,6 +218,7 @@ pub(crate) fn certainty(basis: &Basis) -> String {
     let stopped = match basis.stopped {
         None => String::new(),
         Some(Stop::Interrupted) => "The run was interrupted. ".to_owned(),
+        Some(Stop::WorkLimit) => "Some figures met the method's work limit before the accuracy asked for. ".to_owned(),
         Some(stop) => format!("The run {stop}. "),
     };
     stopped

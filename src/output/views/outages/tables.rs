@@ -32,7 +32,7 @@ fn list_room(cells: &[Vec<String>], lists: usize, kept: usize) -> usize {
 
 /// Empty for none, so that a column of them is left out.
 pub fn power(power: impl Into<Option<Megawatts>>) -> String {
-    power.into().filter(|&power| power > Megawatts::ZERO).map_or_else(String::new, words::megawatts)
+    power.into().filter(|&power| power > Megawatts::ZERO).map_or_else(String::new, words::aligned_megawatts)
 }
 
 pub(super) fn outages(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io::Result<()> {

@@ -33,7 +33,20 @@ pub(crate) fn components(study: &Study, ids: &[ComponentId]) -> String {
 
 /// The label, unless it only repeats the id.
 pub(crate) fn label<'a>(id: &str, label: &'a str) -> &'a str {
-    if label.replace(" → ", "-").replace(" – ", "-") == id { "" } else { label }
+    let ends = label.replace(" → ", "-").replace(" – ", "-");
+    if id.strip_prefix(&ends).is_some_and(|circuit| circuit.is_empty() || circuit.starts_with('#')) {
+        ""
+    } else {
+        label
+    }
+}
+
+/// `7: Dukan SS → Azadi`, for a chart.
+pub(crate) fn caption(id: &str, description: &str) -> String {
+    match label(id, description) {
+        "" => id.to_owned(),
+        label => format!("{id}: {label}"),
+    }
 }
 
 /// `N. Erbil and Azadi`, or `buses 6 and 7`.
@@ -58,13 +71,17 @@ pub(crate) fn load_points_with_demand(study: &Study, ids: &[String]) -> String {
     load_points(study, ids) + &demand
 }
 
-/// To a tenth, or to three digits if it is small.
+/// For a column: to a tenth, or to two digits if it is small.
+pub(crate) fn aligned_megawatts(power: Megawatts) -> String {
+    if power.get() < 1.0 { plain(power.get(), 2) } else { format!("{:.1}", power.get()) }
+}
+
+/// For a sentence: `23`, `317.3` or `335,410`.
 pub(crate) fn megawatts(power: Megawatts) -> String {
-    let text = if power.get() < 10.0 { plain(power.get(), 3) } else { format!("{:.1}", power.get()) };
-    if text.contains('.') && !text.contains('e') {
-        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    if power.get() >= 1e4 {
+        grouped(power.get().round())
     } else {
-        text
+        aligned_megawatts(power).trim_end_matches(".0").to_owned()
     }
 }
 
