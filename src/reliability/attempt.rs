@@ -38,6 +38,8 @@ pub(super) struct Effort {
     pub pruning: Pruning,
     /// Past this many pairs, a pruned contraction starts again with coarser pruning.
     pub most_pairs: u64,
+    /// A plan that is expected to take more work than this is not started.
+    pub most_work: f64,
 }
 
 /// What an attempt found of one load point.
@@ -99,19 +101,16 @@ impl<'a> Context<'a> {
         (Circuit::new(&scope, self.reduce), scope.is_closed)
     }
 
-    /// Fails if every plan is too wide, or is expected to take more than `most_work`.
-    pub fn plan(&self, circuit: Circuit, pruning: Pruning, most_work: f64, control: &Control) -> Result<Problem, Stop> {
-        let model = CostModel::new(self.study, &circuit, pruning);
-        let plan = Plan::new(&circuit, &model, most_work, control).ok_or(Stop::WorkLimit)?;
-        if super::knob("TRACE", 0.0) > 1.0 {
-            eprintln!("plan: parts {} work {:e} width {}", circuit.parts.len(), plan.work(), plan.width());
-        }
+    /// Fails if every plan is too wide, or is expected to take too much work.
+    pub fn plan(&self, circuit: Circuit, effort: Effort, control: &Control) -> Result<Problem, Stop> {
+        let model = CostModel::new(self.study, &circuit, effort.pruning);
+        let plan = Plan::new(&circuit, &model, effort.most_work, control).ok_or(Stop::WorkLimit)?;
         Ok(Problem { circuit, plan })
     }
 
     pub fn attempt(&self, region: &Region, effort: Effort, control: &Control) -> Result<Outcome, Stop> {
         control.check()?;
-        let problem = |circuit| self.plan(circuit, effort.pruning, f64::INFINITY, control);
+        let problem = |circuit| self.plan(circuit, effort, control);
         let (dark, is_closed) = self.circuit(region, Outside::Dark);
         let live = (!is_closed).then(|| problem(self.circuit(region, Outside::Live).0)).transpose()?;
         self.solve(region, &problem(dark)?, live.as_ref(), effort, control)
@@ -128,7 +127,7 @@ impl<'a> Context<'a> {
     ) -> Result<Outcome, Stop> {
         let upper = self.contract(dark, effort, control)?;
         // Pruning costs the lower bound only those skipped states in which the load is dark.
-        let coarser = Effort { pruning: upper.pruning().coarser(super::knob("LIVE", 30.0)), ..effort };
+        let coarser = Effort { pruning: upper.pruning().coarser(300.0), ..effort };
         let lower = live.map(|live| self.contract(live, coarser, control)).transpose()?;
         let weigh = |weights: &[f64]| {
             let (mut risks, mut contribution) = upper.weigh(weights)?;

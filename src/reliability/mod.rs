@@ -50,10 +50,6 @@ const OPTIMISM: f64 = 4.0;
 /// Past this many parts, a circuit is exact only where pruning finds nothing to skip.
 const MOST_QUICK_PARTS: usize = 5_000;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// Solves by [`Method::Exact`] if the settings ask for that, and otherwise by [`Method::Auto`].
 pub(crate) fn solve(study: &Study, settings: &Settings) -> Result<Solution> {
     let must_be_exact = settings.method == Method::Exact || settings.tolerance == 0.0;
@@ -95,16 +91,11 @@ fn solve_exactly(
         return Err(Stop::WorkLimit);
     }
     let quick = ((QUICK_PAIRS / plan::pair_work(&circuit)) as u64, OPTIMISM * QUICK_PAIRS);
-    let (most_pairs, most_work) = if at_any_cost { (u64::MAX, f64::INFINITY) } else { quick };
+    let (most_pairs, most_work) = if at_any_cost { (u64::MAX, refine::HOPELESS_WORK) } else { quick };
     let control = &control.with_share_of_time(0.75).staged("solving exactly");
-    let t0 = Instant::now();
-    let problem = context.plan(circuit, Pruning::NONE, most_work, control)?;
-    let effort = Effort { pruning: Pruning::NONE, most_pairs };
-    let outcome = context.solve(whole, &problem, None, effort, control);
-    if knob("TRACE", 0.0) > 0.0 {
-        eprintln!("exact: {:?} {:?}", outcome.as_ref().map(|o| o.pairs), t0.elapsed());
-    }
-    ledger.enter(vec![outcome?]);
+    let effort = Effort { pruning: Pruning::NONE, most_pairs, most_work };
+    let problem = context.plan(circuit, effort, control)?;
+    ledger.enter(vec![context.solve(whole, &problem, None, effort, control)?]);
     Ok(())
 }
 

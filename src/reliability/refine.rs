@@ -12,62 +12,58 @@ use rayon::prelude::*;
 use super::{
     attempt::{Context, Effort, Outcome},
     circuit::MOST_PLANTS,
-    knob,
     ledger::Ledger,
     region::{Region, Terrain},
     tape::Pruning,
 };
 use crate::{
     control::{Control, Stop},
-    model::Supply,
     wording::counted,
 };
 
-/// Where the ladders start.
+/// No machine has the memory for a plan that is expected to take more work than this.
+pub(super) const HOPELESS_WORK: f64 = 1e12;
+/// Plans overestimate, so one is started at up to this many times the pairs that it may join.
+const OPTIMISM: f64 = 20.0;
+/// The pairs that the whole grid, and one region, may join in their first rounds.
+const FIRST_PAIRS: [u64; 2] = [60_000_000, 3_000_000];
+
+/// Where the ladders start. Tests start them lower, so that small networks climb them too.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Start {
     /// The junctions around each load point in the first regions.
     pub reach: usize,
     pub spared_pairs: usize,
-    /// The first threshold, as a share of the tolerance, times the number of branches solved together.
+    /// The first threshold is this share of the tolerance, divided among the branches.
     pub threshold: f64,
-    /// Grids of fewer branches than this aim beyond the tolerance.
+    /// Grids of fewer branches than this aim beyond the tolerance, since it costs them little.
     pub small_grid: f64,
 }
 
 impl Default for Start {
     fn default() -> Self {
-        Self {
-            reach: knob("REACH", 40.0) as usize,
-            spared_pairs: knob("SPARED", 32.0) as usize,
-            threshold: knob("THR", 0.01),
-            small_grid: 1000.0,
-        }
+        Self { reach: 28, spared_pairs: 32, threshold: 0.02, small_grid: 1000.0 }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 enum Way {
     Whole,
-    Regions,
+    /// Cores of so many junctions, with so many more around each load point.
+    Regions { core: usize, reach: usize },
 }
 
 struct Ladder {
-    way: Way,
     /// Of the next round.
+    way: Way,
     effort: Effort,
-    reach: usize,
     spent: u64,
+    has_climbed: bool,
     /// Why it can go no further.
     end: Option<Stop>,
 }
 
-pub(super) fn refine(
-    context: &Context<'_>,
-    ledger: &mut Ledger<'_>,
-    start: Start,
-    control: &Control,
-) -> Result<(), Stop> {
+pub(super) fn refine(context: &Context<'_>, ledger: &mut Ledger<'_>, start: Start, control: &Control) -> Result<(), Stop> {
     let terrain = Terrain::new(context.study);
     let mut ladders = ladders(context, &terrain, start);
     while !ledger.pending().is_empty() {
@@ -77,10 +73,9 @@ pub(super) fn refine(
         } else if ladders[0].end.is_some() {
             ladders.swap(0, 1);
         }
-        let (pending, (_, gap)) = (ledger.pending().len(), ledger.gaps());
+        let (pending, gaps) = (ledger.pending().len(), ledger.gaps().1);
         ladders[0].climb(context, &terrain, ledger, control);
-        let made_headway =
-            2 * ledger.pending().len() <= pending || ledger.gaps().1 < gap.min(1e-3 * pending as f64) / 4.0;
+        let made_headway = 2 * ledger.pending().len() <= pending || 4.0 * ledger.gaps().1 < gaps;
         if !made_headway && ladders[1].spent < ladders[0].spent {
             ladders.swap(0, 1);
         }
@@ -90,77 +85,91 @@ pub(super) fn refine(
 
 /// The more promising first.
 fn ladders(context: &Context<'_>, terrain: &Terrain<'_>, start: Start) -> [Ladder; 2] {
-    let graph = context.study.graph();
-    // A small grid can have more digits than were asked for at no cost that anyone would notice.
-    let aim = context.tolerance * (graph.edge_count() as f64 / start.small_grid).clamp(0.03, 1.0).powi(2);
-    let ladder = |way, branches: usize, most_pairs, is_useless: bool| {
+    /// With junctions for up to this many neighbourhoods, the whole grid is the quicker.
+    const LARGE: usize = 200;
+    let (branches, reach) = (context.study.graph().edge_count(), start.reach);
+    let aim = context.tolerance * (branches as f64 / start.small_grid).clamp(0.03, 1.0).powi(2);
+    let ladder = |way, branches: usize, most_pairs: u64| {
         let threshold = start.threshold * aim / branches.max(1) as f64;
         let pruning = Pruning { threshold, spared_pairs: start.spared_pairs, slack: aim / 20.0 };
-        Ladder {
-            way,
-            effort: Effort { pruning, most_pairs },
-            reach: start.reach,
-            spent: 0,
-            end: is_useless.then_some(Stop::WorkLimit),
-        }
+        let effort = Effort { pruning, most_pairs, most_work: OPTIMISM * most_pairs as f64 };
+        Ladder { way, effort, spent: 0, has_climbed: false, end: None }
     };
-    let plants = graph.node_weights().filter(|vertex| matches!(vertex.supply, Supply::Units(_))).count();
-    let junctions = terrain.junctions();
-    let whole = ladder(Way::Whole, graph.edge_count(), 60_000_000, plants > MOST_PLANTS);
-    let regions = ladder(Way::Regions, 10 * start.reach, 3_000_000, whole.end.is_none() && junctions <= start.reach);
-    let has_supply_nearby = terrain.feeds() * start.reach >= 2 * junctions;
-    let is_large = junctions > knob("LARGE", 150.0) as usize * start.reach || plants > MOST_PLANTS / 4;
-    if has_supply_nearby && is_large { [regions, whole] } else { [whole, regions] }
+    let mut whole = ladder(Way::Whole, branches, FIRST_PAIRS[0]);
+    let mut core = 12 * reach;
+    if terrain.plants() > MOST_PLANTS {
+        whole.end = Some(Stop::WorkLimit);
+        // A region's plants must be the right ones for all its load points.
+        core = core.min(MOST_PLANTS / 3 * terrain.junctions() / terrain.plants());
+    }
+    let regions = ladder(Way::Regions { core, reach }, 10 * reach, FIRST_PAIRS[1]);
+    let has_supply_nearby = terrain.feeds() * reach >= 2 * terrain.junctions();
+    if has_supply_nearby && terrain.junctions() > LARGE * reach { [regions, whole] } else { [whole, regions] }
 }
 
 impl Ladder {
     fn climb(&mut self, context: &Context<'_>, terrain: &Terrain<'_>, ledger: &mut Ledger<'_>, control: &Control) {
-        let t0 = std::time::Instant::now();
         let regions = match self.way {
             Way::Whole => vec![Region::whole(context.study, ledger.pending().to_vec())],
-            Way::Regions => {
-                terrain.regions(ledger.pending(), (knob("CORE", 4.0) * self.reach as f64) as usize, self.reach)
-            }
+            Way::Regions { core, reach } => terrain.regions(ledger.pending(), core, reach),
         };
-        let t1 = t0.elapsed();
         let (outcomes, stop) = self.attempt_all(context, &regions, ledger, control);
         let pairs: u64 = outcomes.iter().map(|outcome| outcome.pairs).sum();
-        let coarsest = outcomes.iter().map(|outcome| outcome.threshold).fold(0.0, f64::max);
-        // A region that is too wide leaves the others free to grow.
-        self.end = stop.filter(|&stop| stop != Stop::WorkLimit || outcomes.is_empty());
-        let was_coarsened = coarsest > self.effort.pruning.threshold;
-        self.spent += pairs + if was_coarsened { self.effort.most_pairs } else { 1 };
+        let coarsest = outcomes.iter().map(|outcome| outcome.threshold).reduce(f64::max);
         ledger.enter(outcomes);
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{:?} reach {} regions {} members {} thr {:e} used {coarsest:e} pairs {pairs} pending {} gaps {:?} {stop:?} {t1:?} {:?}",
-                self.way,
-                self.reach,
-                regions.len(),
-                regions.iter().map(|r| r.members.len()).sum::<usize>(),
-                self.effort.pruning.threshold,
-                ledger.pending().len(),
-                ledger.gaps(),
-                t0.elapsed()
-            );
+        self.end = stop.filter(|&stop| stop != Stop::WorkLimit);
+        match coarsest {
+            None => self.give_way(),
+            Some(coarsest) => {
+                self.spent += pairs;
+                self.rise(coarsest, ledger.gaps().0 / context.tolerance, terrain);
+                if stop.is_some() {
+                    self.effort.most_work = (OPTIMISM * self.effort.most_work).min(HOPELESS_WORK);
+                }
+            }
         }
+    }
 
-        self.effort.most_pairs = self.effort.most_pairs.saturating_mul(5);
-        self.effort.pruning.slack /= 4.0;
-        match self.way {
+    /// After a round that was too much work to start: regions that have never run shrink, and
+    /// otherwise the other ladder gets its turn before this one tries harder.
+    fn give_way(&mut self) {
+        match &mut self.way {
+            Way::Regions { core, reach } if !self.has_climbed && *reach > 0 => (*core, *reach) = (*core / 3, *reach / 2),
+            _ if self.effort.most_work >= HOPELESS_WORK => self.end = self.end.or(Some(Stop::WorkLimit)),
+            _ => {
+                self.spent += self.effort.most_pairs;
+                self.effort.most_work = (OPTIMISM * self.effort.most_work).min(HOPELESS_WORK);
+            }
+        }
+    }
+
+    /// After a round that used the threshold `coarsest` and left gaps of `shortfall` tolerances.
+    fn rise(&mut self, coarsest: f64, shortfall: f64, terrain: &Terrain<'_>) {
+        let Effort { pruning, most_pairs, most_work } = &mut self.effort;
+        let was_coarsened = coarsest > pruning.threshold;
+        if was_coarsened {
+            self.spent += *most_pairs;
+        }
+        let is_at_top = match &mut self.way {
             Way::Whole => {
                 // The gap falls about as the threshold to the power of 0.7.
-                let short = (ledger.gaps().0 / context.tolerance).powf(1.0 / 0.7);
-                self.effort.pruning.threshold =
-                    coarsest / (3.0 * short).clamp(10.0, if was_coarsened { 10.0 } else { 300.0 });
-                self.end = self.end.or((coarsest == 0.0).then_some(Stop::WorkLimit));
+                let finer = if was_coarsened { 10.0 } else { (3.0 * shortfall.powf(1.0 / 0.7)).clamp(10.0, 300.0) };
+                pruning.threshold = coarsest / finer;
+                coarsest == 0.0
             }
-            Way::Regions => {
-                self.end = self.end.or((self.reach > terrain.junctions()).then_some(Stop::WorkLimit));
-                self.reach = (self.reach as f64 * knob("GROW", 2.5)).ceil() as usize;
-                self.effort.pruning.threshold /= knob("FINER", 8.0);
+            Way::Regions { core, reach } => {
+                let had_everything = *reach > terrain.junctions();
+                *core = if terrain.plants() > MOST_PLANTS { *core / 2 } else { *core * 2 };
+                *reach = *reach * 2 + 1;
+                pruning.threshold /= 6.0;
+                had_everything
             }
-        }
+        };
+        pruning.slack /= 4.0;
+        *most_pairs = most_pairs.saturating_mul(4);
+        *most_work = (4.0 * *most_work).min(HOPELESS_WORK);
+        self.has_climbed = true;
+        self.end = self.end.or(is_at_top.then_some(Stop::WorkLimit));
     }
 
     /// What the regions gave, and why any gave nothing.

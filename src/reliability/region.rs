@@ -1,17 +1,17 @@
 //! Neighbourhoods of load points, small enough to contract quickly and large enough that what
 //! lies beyond them hardly matters.
 
-use std::collections::VecDeque;
+use std::{cmp::Reverse, collections::VecDeque};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::circuit::Scope;
-use crate::model::{NodeId, Study, Supply};
+use super::circuit::{MOST_PLANTS, Scope};
+use crate::model::{Megawatts, NodeId, Study, Supply};
 
 /// Some load points, and the nodes with which they are solved.
 pub(super) struct Region {
-    /// The targets' own nodes first. No perfect source is among them.
+    /// The targets' own nodes are among them, and no perfect source is.
     pub members: Vec<NodeId>,
     /// Positions among the study's load points.
     pub targets: Vec<usize>,
@@ -117,11 +117,25 @@ impl<'a> Terrain<'a> {
             }
         }
         let graph = self.study.graph();
-        members
-            .into_iter()
-            .map(|node| NodeId::new(node as usize))
-            .filter(|&node| !Scope::is_perfect_source(&graph[node]))
-            .collect()
+        let members = members.into_iter().map(|node| NodeId::new(node as usize));
+        self.with_useful_plants_first(members.filter(|&node| !Scope::is_perfect_source(&graph[node])).collect())
+    }
+
+    /// Only the first plants of a region count. The nearest decide whether a load is short, and
+    /// the largest prove that otherwise it is not.
+    fn with_useful_plants_first(&self, members: Vec<NodeId>) -> Vec<NodeId> {
+        let (mut plants, others): (Vec<_>, Vec<_>) = members.into_iter().partition(|&node| self.is_plant(node));
+        let capacity = |&node: &NodeId| Reverse(self.study.network()[node].units.iter().map(|unit| unit.capacity).sum::<Megawatts>());
+        plants.get_mut(MOST_PLANTS * 5 / 8..).unwrap_or_default().sort_by_key(capacity);
+        [plants, others].concat()
+    }
+
+    fn is_plant(&self, node: NodeId) -> bool {
+        matches!(self.study.graph()[node].supply, Supply::Units(_))
+    }
+
+    pub fn plants(&self) -> usize {
+        self.study.sources().filter(|&source| self.is_plant(source)).count()
     }
 }
 

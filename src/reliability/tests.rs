@@ -48,7 +48,7 @@ fn assert_holds(seed: u64, solution: &Solution, truth: &BruteForce) {
 fn one_round(study: &Study, reduce: bool, pruning: Pruning, regions: impl Fn(&[usize]) -> Vec<Region>) -> Solution {
     let context = Context::new(study, 1e-3, reduce);
     let mut ledger = Ledger::new(&context);
-    let effort = Effort { pruning, most_pairs: u64::MAX };
+    let effort = Effort { pruning, most_pairs: u64::MAX, most_work: f64::INFINITY };
     let outcomes = regions(ledger.pending())
         .iter()
         .map(|region| context.attempt(region, effort, &Control::new()).unwrap())

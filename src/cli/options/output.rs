@@ -79,7 +79,11 @@ fn draw(view: &dyn View, path: &Path, session: &Session) -> Result<()> {
         return Err(Diagnostic::new("this result has nothing to draw").with_help("leave out --chart").into());
     }
     let svg = chart::svg(&panels);
-    let bytes = if extension(path) == "png" { chart::png(&svg)? } else { svg.into_bytes() };
+    let is_png = extension(path) == "png";
+    if is_png {
+        session.warn(chart::png_warning(&svg).as_slice());
+    }
+    let bytes = if is_png { chart::png(&svg)? } else { svg.into_bytes() };
     session.write(Some(path), |out| out.write_all(&bytes))
 }
 

@@ -66,6 +66,8 @@ impl Plan {
     pub fn new(circuit: &Circuit, model: &CostModel, most_work: f64, control: &Control) -> Option<Self> {
         /// Trying an order costs about this much work for each part.
         const TRIAL_WORK: f64 = 400.0;
+        /// The search may cost this share of the plan that it has found.
+        const SEARCH_SHARE: f64 = 0.25;
         const MOST_TRIALS: u64 = 64;
         /// No search makes a plan cheaper than its first by more than this factor.
         const MOST_GAIN: f64 = 100.0;
@@ -96,7 +98,7 @@ impl Plan {
         let mut trials = 1;
         while best.is_some()
             && trials < MOST_TRIALS
-            && work(&best).min(most_work) > super::knob("SEARCH", 4.0) * trials as f64 * trial
+            && work(&best).min(most_work) > trials as f64 * trial / SEARCH_SHARE
             && control.check().is_ok()
         {
             best =
