@@ -1,4 +1,43 @@
-//! The reliability of power grids.
+//! The reliability of power grids: how likely each substation is to lose supply, and which lines
+//! matter most.
+//!
+//! Build a [`Network`], or [read one](read_network), make it a [`Study`], and [`analyze`] it:
+//!
+//! ```
+//! use gridrel::{Availability, Network, Settings, Study, analyze};
+//!
+//! let mut grid = Network::new();
+//! grid.node("Plant").source();
+//! grid.node("Town").load();
+//! grid.branch("old line", "Plant", "Yard", Availability::from_reliability(0.95)?)?;
+//! grid.branch("new line", "Plant", "Yard", Availability::from_reliability(0.99)?)?;
+//! grid.branch("cable", "Yard", "Town", Availability::from_reliability(0.999)?)?;
+//!
+//! let analysis = analyze(&Study::new(grid)?, &Settings::default())?;
+//! println!("{:.1} hours a year", analysis.system.outage_hours_per_year().value());
+//! for component in &analysis.components {
+//!     println!("{}: {:.0}% of the risk", component.id, 100.0 * component.criticality.value());
+//! }
+//! assert_eq!(analysis.components[0].id, "cable");
+//! # Ok::<(), gridrel::Error>(())
+//! ```
+//!
+//! Every figure is an [`Estimate`], which knows whether it is exact, bounded or sampled. Results
+//! serialise with `serde` to the fields of the command line's JSON.
+//!
+//! | Module | Answers |
+//! |---|---|
+//! | [`analysis`] | Every load point's reliability, every component's importance, and sweeps |
+//! | [`sets`], [`dotson`] | Why: minimal paths and cuts, disjoint events, the reliability function |
+//! | [`maintenance`] | What an outage, a pair of them or a dated plan risks |
+//! | [`generation`] | Capacity outage tables, loss of load and reserve |
+//! | [`composite`] | Megawatts at risk, with competing loads and branch ratings |
+//! | [`input`] | Networks, units, loads and schedules from files |
+//!
+//! # Features
+//!
+//! `cli`, on by default, is the `gridrel` command with its charts and report. A library user
+//! wants `default-features = false`.
 
 // Some of the crate's private items serve only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

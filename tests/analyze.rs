@@ -119,7 +119,7 @@ fn an_outage_and_a_setting_change_one_component() {
     assert_abs_diff_eq!(rezgare(&["--outage", "2"]), 0.029894089501, epsilon = 1e-12);
     assert_abs_diff_eq!(rezgare(&["--set", "9=0"]), 0.000987767318478, epsilon = 1e-15);
     assert_abs_diff_eq!(rezgare(&["--outage", "Tasloja-Rezgare"]), 0.001077131372199, epsilon = 1e-15);
-    // With that node out, one chain of four branches feeds Tasloja and on from there.
+    // Branch 2 feeds Rezgare through that node alone.
     assert_abs_diff_eq!(rezgare(&["--outage", "DbK SS"]), 0.029894089501, epsilon = 1e-12);
 }
 

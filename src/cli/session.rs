@@ -13,6 +13,7 @@ use std::{
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::{
+    bundled,
     control::Control,
     error::{Diagnostic, Error, Result},
     output::{diagnostic, file, text::printable},
@@ -121,6 +122,15 @@ impl Session {
     pub fn fail(&self, error: &Error) {
         self.bar.finish_and_clear();
         self.tell(&diagnostic::error(error, self.colour));
+        if let Error::Io { action: "read", path, .. } = error
+            && let Some(example) = path.file_name().and_then(|name| bundled::find(name.to_str()?).ok())
+        {
+            self.note(&format!(
+                "that is a bundled study; write it out with `gridrel example {} -o {}`",
+                example.name(),
+                example.file
+            ));
+        }
     }
 
     fn tell(&self, text: &str) {

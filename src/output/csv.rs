@@ -2,7 +2,10 @@
 
 use std::io::{self, Write};
 
-use crate::{estimate::Estimate, model::Megawatts};
+use crate::{
+    estimate::{Certainty, Estimate},
+    model::Megawatts,
+};
 
 /// Writes one table.
 pub(crate) struct Csv<'a>(csv::Writer<&'a mut dyn Write>);
@@ -37,6 +40,15 @@ pub(crate) fn with_ends(estimate: impl Into<Option<Estimate>>) -> [Cell; 3] {
 /// The headers that go with [`with_ends`].
 pub(crate) fn headers_with_ends(name: &str) -> [Cell; 3] {
     ["", "_lower", "_upper"].map(|suffix| Cell(format!("{name}{suffix}")))
+}
+
+/// What the `_lower` and `_upper` columns of a row are.
+pub(crate) fn certainty(figure: Estimate) -> Cell {
+    Cell::from(match figure.certainty() {
+        Certainty::Exact => "exact",
+        Certainty::Bounded => "bounds",
+        Certainty::Sampled => "95% interval",
+    })
 }
 
 impl From<&str> for Cell {

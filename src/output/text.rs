@@ -82,6 +82,12 @@ pub(crate) fn paragraph(out: &mut dyn Write, text: &str) -> io::Result<()> {
     writeln!(out)
 }
 
+/// A component's label, unless it only repeats the id, as `1 – 2` does `1-2` and `1-2#2`.
+pub(crate) fn beside_id<'a>(id: &str, label: &'a str) -> &'a str {
+    let ends = label.replace(" → ", "-").replace(" – ", "-");
+    if id.strip_prefix(&ends).is_some_and(|rest| rest.is_empty() || rest.starts_with('#')) { "" } else { label }
+}
+
 /// Text from a file, with nothing in it that a terminal would obey.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let is_command = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

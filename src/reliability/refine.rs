@@ -50,7 +50,10 @@ impl Default for Start {
 enum Way {
     Whole,
     /// Cores of so many junctions, with so many more around each load point.
-    Regions { core: usize, reach: usize },
+    Regions {
+        core: usize,
+        reach: usize,
+    },
 }
 
 struct Ladder {
@@ -63,7 +66,12 @@ struct Ladder {
     end: Option<Stop>,
 }
 
-pub(super) fn refine(context: &Context<'_>, ledger: &mut Ledger<'_>, start: Start, control: &Control) -> Result<(), Stop> {
+pub(super) fn refine(
+    context: &Context<'_>,
+    ledger: &mut Ledger<'_>,
+    start: Start,
+    control: &Control,
+) -> Result<(), Stop> {
     let terrain = Terrain::new(context.study);
     let mut ladders = ladders(context, &terrain, start);
     while !ledger.pending().is_empty() {
@@ -134,7 +142,9 @@ impl Ladder {
     /// otherwise the other ladder gets its turn before this one tries harder.
     fn give_way(&mut self) {
         match &mut self.way {
-            Way::Regions { core, reach } if !self.has_climbed && *reach > 0 => (*core, *reach) = (*core / 3, *reach / 2),
+            Way::Regions { core, reach } if !self.has_climbed && *reach > 0 => {
+                (*core, *reach) = (*core / 3, *reach / 2)
+            }
             _ if self.effort.most_work >= HOPELESS_WORK => self.end = self.end.or(Some(Stop::WorkLimit)),
             _ => {
                 self.spent += self.effort.most_pairs;

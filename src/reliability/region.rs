@@ -125,7 +125,9 @@ impl<'a> Terrain<'a> {
     /// the largest prove that otherwise it is not.
     fn with_useful_plants_first(&self, members: Vec<NodeId>) -> Vec<NodeId> {
         let (mut plants, others): (Vec<_>, Vec<_>) = members.into_iter().partition(|&node| self.is_plant(node));
-        let capacity = |&node: &NodeId| Reverse(self.study.network()[node].units.iter().map(|unit| unit.capacity).sum::<Megawatts>());
+        let capacity = |&node: &NodeId| {
+            Reverse(self.study.network()[node].units.iter().map(|unit| unit.capacity).sum::<Megawatts>())
+        };
         plants.get_mut(MOST_PLANTS * 5 / 8..).unwrap_or_default().sort_by_key(capacity);
         [plants, others].concat()
     }

@@ -28,6 +28,7 @@ const AFTER_HELP: &str = "\
 Example:
   gridrel example ikrpn | gridrel analyze -
 
+The commands' examples read a folder that `gridrel example --into networks` makes.
 Exit codes: 0 a result, 1 bad input or a failed read or write, 2 bad usage, 130 interrupted.";
 
 /// The reliability of power grids: who loses supply, which lines matter, what an outage risks

@@ -4,7 +4,10 @@ use super::findings;
 use crate::{
     analysis::{Analysis, Importance, Measure},
     model::Study,
-    output::chart::{Axis, Chart, Plot, Scale},
+    output::{
+        chart::{Axis, Chart, Plot, Scale},
+        text::beside_id,
+    },
     solution::Method,
     wording::grouped,
 };
@@ -28,10 +31,12 @@ pub(crate) fn load_points(study: &Study, analysis: &Analysis, most: usize) -> Ch
 pub(crate) fn importance(study: &Study, analysis: &Analysis, most: usize) -> Chart {
     let measure = analysis.ranked_by;
     let bar = |component: &Importance| {
-        (
-            format!("{}  {}", study.component(component.component).reference(), component.label),
-            component.measure(measure),
-        )
+        let name = format!(
+            "{}  {}",
+            study.component(component.component).reference(),
+            beside_id(&component.id, &component.label)
+        );
+        (name.trim_end().to_owned(), component.measure(measure))
     };
     let bars: Vec<_> =
         analysis.components.iter().filter(|component| component.birnbaum.upper() > 0.0).take(most).map(bar).collect();

@@ -3,7 +3,7 @@
 use crate::{
     analysis::{Analysis, Importance, Indices, LoadPointIndices, descending},
     control::Stop,
-    estimate::Certainty,
+    estimate::Estimate,
     model::{Availability, ComponentKind, NodeId, Study, Supply, Weighting},
     output::number::{ends, percent, plain, scientific},
     solution::Method,
@@ -34,12 +34,19 @@ pub(crate) fn name(point: &LoadPointIndices) -> String {
     }
 }
 
+/// Whether a figure is known well enough to put it in order among others.
+fn is_sharp(figure: Estimate) -> bool {
+    figure.lower() > 0.5 * figure.upper()
+}
+
 fn weakest(points: &[LoadPointIndices]) -> Option<String> {
     let worst = points.first().filter(|worst| worst.indices.unreliability.upper() > 0.0)?;
     let figure = worst.indices.unreliability;
-    // Where the bounds are too wide to put anything in order, say no more than they do.
-    if figure.certainty() == Certainty::Bounded && figure.lower() < 0.5 * figure.upper() {
-        return Some(format!("The bounds are too wide to name the weakest load point; it may be {}.", name(worst)));
+    if !is_sharp(figure) {
+        return Some(format!(
+            "The figures are too uncertain to name the weakest load point; it may be {}.",
+            name(worst)
+        ));
     }
     let tied = points.iter().take_while(|point| descending(point.indices.unreliability) == descending(figure));
     let each = if tied.clone().count() > 1 { "each " } else { "" };
@@ -76,12 +83,15 @@ fn duration(indices: &Indices) -> String {
 fn priorities(study: &Study, analysis: &Analysis) -> Option<String> {
     const NAMED: usize = 3;
     let is_candidate =
-        |c: &&Importance| c.criticality.lower() > 0.0 && study.availability(c.component) != Availability::FAILED;
+        |c: &&Importance| c.criticality.upper() > 0.0 && study.availability(c.component) != Availability::FAILED;
     let mut candidates: Vec<&Importance> = analysis.components.iter().filter(is_candidate).collect();
     candidates.sort_by_key(|component| descending(component.criticality));
-    let first = candidates.first()?;
-    let tied = candidates.iter().take_while(|c| descending(c.criticality) == descending(first.criticality)).count();
-    let named = &candidates[..candidates.len().min(tied.max(NAMED))];
+    let first = candidates.first().filter(|first| is_sharp(first.criticality))?;
+    let up_to = |last: Estimate| candidates.partition_point(|c| descending(c.criticality) <= descending(last));
+    let tied = up_to(first.criticality);
+    // Not those that are a tenth as critical as the first, and never only some of a tie.
+    let leading = candidates.iter().take(NAMED).take_while(|c| c.criticality.lower() > 0.1 * first.criticality.lower());
+    let named = &candidates[..up_to(leading.last()?.criticality)];
     let names = if named.iter().all(|component| component.kind == ComponentKind::Branch) {
         format!(
             "{} {}",

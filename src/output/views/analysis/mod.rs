@@ -93,7 +93,6 @@ impl View for Overview<'_> {
             tables::leading_components(out, study, components, analysis.ranked_by)?;
         }
         if let Some(cuts) = self.cuts {
-            writeln!(out)?;
             super::sets::likeliest(out, study, cuts, analysis.system.unreliability)?;
         }
         self.shown.notes(out)

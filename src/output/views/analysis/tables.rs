@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use crate::{
     analysis::{Importance, Indices, LoadPointIndices, Measure},
-    estimate::{Certainty, Estimate},
+    estimate::Estimate,
     model::{Availability, Study},
     output::{
-        csv::{Cell, Csv, headers_with_ends, with_ends},
+        csv::{Cell, Csv, certainty, headers_with_ends, with_ends},
         number::{decimal, percent, plain, scientific},
         text::{
             Column::{self, Name, Number, Prose},
-            table,
+            beside_id, table,
         },
     },
 };
@@ -102,26 +102,13 @@ fn measure_table(
             Measure::Raw | Measure::Rrw => plain(component.measure(measure), 4),
             Measure::Birnbaum | Measure::ImprovementPotential => scientific(component.measure(measure), 4),
         };
-        let label = if component.label.replace([' ', '→'], "").replace('–', "-") == component.id {
-            ""
-        } else {
-            &component.label
-        };
+        let label = beside_id(&component.id, &component.label);
         [study.component(component.component).reference(), label.to_owned(), own]
             .into_iter()
             .chain(measures.iter().map(figure))
             .collect()
     };
     table(out, &columns, components.iter().map(row))
-}
-
-/// What the `_lower` and `_upper` columns of a row are.
-fn certainty(figure: Estimate) -> Cell {
-    Cell::from(match figure.certainty() {
-        Certainty::Exact => "exact",
-        Certainty::Bounded => "bounds",
-        Certainty::Sampled => "95% interval",
-    })
 }
 
 pub(super) fn load_points_csv(out: &mut Csv<'_>, points: &[LoadPointIndices]) -> io::Result<()> {
