@@ -8,13 +8,14 @@ use super::dot::figures;
 use crate::{
     error::{Diagnostic, Result},
     input::tables::guarded,
-    model::{BranchKind, FailureData, Megawatts, Network, Node, NodeId, Position, Unit},
+    model::{Availability, BranchKind, FailureData, Megawatts, Network, Node, NodeId, Position, Unit},
     output::csv::{self, Csv},
     wording::listed,
 };
 
 /// Each figure of failure data, and its header.
-const FAILURE_COLUMNS: [(&str, &str); 6] = [
+const FAILURE_COLUMNS: [(&str, &str); 7] = [
+    ("forced_outage_rate", "forced_outage_rate"),
     ("reliability", "reliability"),
     ("unavailability", "unavailability"),
     ("failure_rate", "failure_rate_per_yr"),
@@ -22,6 +23,8 @@ const FAILURE_COLUMNS: [(&str, &str); 6] = [
     ("mttf", "mttf_h"),
     ("mttr", "mttr_h"),
 ];
+
+type Figures = Vec<(&'static str, f64)>;
 
 pub(crate) struct Tables<'a> {
     network: &'a Network,
@@ -95,7 +98,7 @@ fn branches(network: &Network) -> Table<'_> {
     table.add("kind", branches.iter().map(|branch| branch.kind.map(kind)));
     table.add_flags("one_way", false, branches.iter().map(|branch| branch.one_way));
     table.add_flags("in_service", true, branches.iter().map(|branch| branch.in_service));
-    table.add_failures(branches.iter().map(|branch| branch.failure));
+    table.add_failures(branches.iter().map(|branch| branch.failure.map(figures)));
     table.add("capacity_mw", branches.iter().map(|branch| branch.rating.map(power)));
     table.add("length_km", branches.iter().map(|branch| branch.length_km.map(Cell::Number)));
     table.add("voltage_kv", branches.iter().map(|branch| branch.voltage_kv.map(Cell::Number)));
@@ -112,7 +115,7 @@ fn buses(network: &Network) -> Table<'_> {
     table.always("demand_mw", nodes.iter().map(|node| node.demand.map(power)));
     table.add("customers", nodes.iter().map(|node| node.customers.map(|count| Cell::Number(count as f64))));
     table.add_flags("in_service", true, nodes.iter().map(|node| node.in_service));
-    table.add_failures(nodes.iter().map(|node| node.failure));
+    table.add_failures(nodes.iter().map(|node| node.failure.map(figures)));
     table.add("voltage_kv", nodes.iter().map(|node| node.voltage_kv.map(Cell::Number)));
     let coordinates = |node: &Node| match node.position {
         Some(Position::Plane { x, y }) => [Some(x), Some(y), None, None],
@@ -133,7 +136,7 @@ fn units(network: &Network) -> Table<'_> {
     table.always("bus", units.iter().map(|(node, _)| Some(Cell::Text(&node.name))));
     table.add("type", units.iter().map(|(_, unit)| text(&unit.kind)));
     table.always("capacity_mw", units.iter().map(|(_, unit)| Some(power(unit.capacity))));
-    table.add_failures(units.iter().map(|(_, unit)| unit.failure));
+    table.add_failures(units.iter().map(|(_, unit)| unit.failure.map(unit_figures)));
     for at in 0..units.iter().map(|(_, unit)| unit.derated.len()).max().unwrap_or(0) {
         let states = || units.iter().map(|(_, unit)| unit.derated.get(at));
         table.add(&format!("derated_{}_mw", at + 1), states().map(|state| state.map(|state| power(state.0))));
@@ -141,6 +144,15 @@ fn units(network: &Network) -> Table<'_> {
         table.add(&header, states().map(|state| state.map(|state| Cell::Number(state.1))));
     }
     table
+}
+
+/// Planners know a unit by its forced outage rate, so that is written wherever it reads back exactly.
+fn unit_figures(failure: FailureData) -> Figures {
+    let q = failure.availability.q();
+    if !Availability::from_unavailability(q).is_ok_and(|read| read == failure.availability) {
+        return figures(failure);
+    }
+    [("forced_outage_rate", q)].into_iter().chain(failure.repair_hours.map(|hours| ("mttr", hours))).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -186,12 +198,11 @@ impl<'a> Table<'a> {
         }
     }
 
-    fn add_failures(&mut self, failures: impl Iterator<Item = Option<FailureData>>) {
-        let given: Vec<_> = failures.map(|failure| failure.map(figures).unwrap_or_default()).collect();
+    fn add_failures(&mut self, failures: impl Iterator<Item = Option<Figures>>) {
+        let given: Vec<_> = failures.map(Option::unwrap_or_default).collect();
         for (wanted, header) in FAILURE_COLUMNS {
-            let figure = |figures: &Vec<(&str, f64)>| {
-                figures.iter().find(|(name, _)| *name == wanted).map(|f| Cell::Number(f.1))
-            };
+            let figure =
+                |figures: &Figures| figures.iter().find(|(name, _)| *name == wanted).map(|f| Cell::Number(f.1));
             self.add(header, given.iter().map(figure));
         }
     }
