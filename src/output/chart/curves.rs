@@ -32,8 +32,10 @@ struct Look {
 
 impl Look {
     fn of(index: usize, series: &Series) -> Self {
-        const DASHES: [&str; 5] = ["", "8 4", "2 3", "10 3 2 3", "5 5"];
+        const DASHES: [&str; 6] = ["8 4", "2 3", "10 3 2 3", "5 5", "14 5", "8 3 2 3 2 3"];
         const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond];
+        // Only the first is solid: a later solid line would hide any that it lay on.
+        let dashes = index.checked_sub(1).map_or("", |later| DASHES[later % DASHES.len()]);
         let count = series.points.len();
         let is_marked = match series.mark {
             Mark::Line => count <= FEW_POINTS,
@@ -41,7 +43,7 @@ impl Look {
             Mark::Dots => true,
         };
         Self {
-            pen: Pen::new(SERIES[index % SERIES.len()], 2.0).dashed(DASHES[index % DASHES.len()]),
+            pen: Pen::new(SERIES[index % SERIES.len()], 2.0).dashed(dashes),
             joined: series.mark != Mark::Dots,
             marker: is_marked.then_some(SHAPES[index % SHAPES.len()]),
             radius: if count > 300 { 1.4 } else { 3.4 },

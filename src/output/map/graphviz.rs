@@ -63,7 +63,7 @@ impl Map<'_> {
 
     fn site_style(&self, site: &Site<'_>) -> Style {
         let plain = if site.is_source { SOURCE } else { WHITE };
-        let fill = site.risk.map_or(plain, |risk| self.risks.colour(risk));
+        let fill = site.risk.filter(|risk| risk.upper() > 0.0).map_or(plain, |risk| self.risks.colour(risk));
         let ring = site.importance.filter(|&each| !has_no_effect(each)).map(|each| self.weights.pen(each));
         // Graphviz writes a name inside its node, which on a large map must stay small.
         let (size, font) = if self.page.detail == Detail::Full {
