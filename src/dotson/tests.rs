@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 use super::*;
 use crate::{
     estimate::Estimate,
-    model::{Availability, Network, Study},
+    model::{Availability, Megawatts, Network, Study, Unit},
     solution::Settings,
     testing::{Recipe, brute_force, random_study, supplied},
 };
@@ -123,4 +123,14 @@ fn awkward_ids_are_quoted_in_text_and_escaped_in_latex() {
     assert_eq!(events.products(Notation::Text).next().unwrap(), r#"p["s-a#2"]*pL_4"#);
     assert_eq!(events.products(Notation::Latex).next().unwrap(), r"p_{\textrm{s-a\#2}} p_{\textrm{L\_4}}");
     assert_eq!(events.polynomial_in(Notation::Latex), "2p^{2} + 2p^{3} - 5p^{4} + 2p^{5}");
+}
+
+#[test]
+fn the_solver_refuses_a_derated_unit() {
+    let mw = |value| Megawatts::new(value).unwrap();
+    let mut network = Network::new();
+    let unit = Unit { derated: vec![(mw(50.0), 0.2)], ..Unit::new(mw(100.0), Availability::from_odds(9.0, 1.0)) };
+    network.node("plant").unit(unit).demand(mw(80.0));
+    let refusal = solve(&Study::new(network).unwrap(), &Settings::default()).unwrap_err();
+    assert!(refusal.to_string().contains("unit plant.1 has derated states"));
 }

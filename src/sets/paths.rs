@@ -1,6 +1,5 @@
 //! Minimal paths, by a depth-first search that learns its dead ends.
 
-use bitvec::vec::BitVec;
 use petgraph::Direction;
 
 use super::{
@@ -103,7 +102,7 @@ pub(super) struct Walk<'a> {
     ruler: Ruler,
     /// Distances to put back: the vertex and its old one.
     corrections: Vec<(usize, usize)>,
-    reached: BitVec,
+    reached: Vec<bool>,
     /// The reached vertices, layer by layer.
     trail: Vec<usize>,
     /// The arcs yet to be tried, layer by layer, the next one last.
@@ -131,7 +130,7 @@ impl<'a> Walk<'a> {
             distances: diagram.distances(target, Direction::Incoming),
             ruler: Ruler::default(),
             corrections: Vec::new(),
-            reached: BitVec::repeat(false, diagram.vertex_count()),
+            reached: vec![false; diagram.vertex_count()],
             trail: Vec::new(),
             choices: Vec::new(),
             layers: Vec::new(),
@@ -161,7 +160,7 @@ impl<'a> Walk<'a> {
                 let led_nowhere = self.found == layer.found;
                 self.close();
                 if led_nowhere {
-                    self.measure_again();
+                    self.measure_again(too_long < FAR);
                 }
             } else if let Some(arc) = self.choices.pop() {
                 let order = self.path.len() + 1 + self.distances[arc.head];
@@ -180,7 +179,7 @@ impl<'a> Walk<'a> {
         let (mut next, choices) = (self.trail.len(), self.choices.len());
         let corrections = self.corrections.len();
         self.layers.push(Layer { trail: next, choices, corrections, found: self.found, is_measured: false });
-        self.reached.set(start, true);
+        self.reached[start] = true;
         self.trail.push(start);
         let first = next;
         while let Some(&vertex) = self.trail.get(next) {
@@ -193,7 +192,7 @@ impl<'a> Walk<'a> {
                 if arc.component.is_some() {
                     self.choices.push(arc);
                 } else {
-                    self.reached.set(arc.head, true);
+                    self.reached[arc.head] = true;
                     self.trail.push(arc.head);
                 }
             }
@@ -208,7 +207,7 @@ impl<'a> Walk<'a> {
     fn close(&mut self) {
         let Some(layer) = self.layers.pop() else { return };
         for vertex in self.trail.drain(layer.trail..) {
-            self.reached.set(vertex, false);
+            self.reached[vertex] = false;
         }
         for (vertex, distance) in self.corrections.drain(layer.corrections..) {
             self.distances[vertex] = distance;
@@ -217,8 +216,9 @@ impl<'a> Walk<'a> {
         self.path.pop();
     }
 
-    /// Makes the distances exact for the newest layer, if it has choices left.
-    fn measure_again(&mut self) {
+    /// Corrects the distances for the newest layer, if it has choices left. Unless a path's length
+    /// matters, it is enough to know from where the target cannot be reached.
+    fn measure_again(&mut self, length_matters: bool) {
         let Some(layer) = self.layers.last_mut() else { return };
         if layer.is_measured || layer.choices == self.choices.len() || self.corrections.len() > MOST_CORRECTIONS {
             return;
@@ -227,7 +227,8 @@ impl<'a> Walk<'a> {
         self.steps += self.diagram.arcs().len() as u64;
         self.diagram.measure(self.target, Direction::Incoming, |vertex| !self.reached[vertex], &mut self.ruler);
         for (vertex, (known, &exact)) in self.distances.iter_mut().zip(&self.ruler.distances).enumerate() {
-            if exact > *known {
+            // `&` leaves one branch to mispredict, where `&&` would leave three.
+            if (exact > *known) & (length_matters | (exact == FAR)) & !self.reached[vertex] {
                 self.corrections.push((vertex, std::mem::replace(known, exact)));
             }
         }

@@ -78,6 +78,32 @@ fn cuts_equal_brute_force_with_and_without_plants() {
     }
 }
 
+/// Too large for brute force: every set is checked alone, and each kind against the other, since
+/// the cuts are the minimal sets that meet every path.
+#[test]
+fn on_larger_networks_sets_are_minimal_dual_and_as_many_as_counted() {
+    for seed in 0..54 {
+        let recipe = Recipe { one_target: true, most_nodes: 13, most_branches: 22, ..Recipe::varied(seed) };
+        let (study, options) = (random_study(seed, recipe), Options::default());
+        let masks = |sets: Sets| sets.iter().map(|set| mask(set.components())).collect::<Vec<u64>>();
+        let (all_paths, all_cuts) = (masks(paths(&study, &options).unwrap()), masks(cuts(&study, &options).unwrap()));
+        assert_eq!(count_paths(&study, &options).unwrap().sets, all_paths.len().into(), "seed {seed}");
+        assert_eq!(count_cuts(&study, &options).unwrap().sets, all_cuts.len().into(), "seed {seed}");
+
+        let bits = |set: u64| (0..64).map(|at| 1 << at).filter(move |bit| set & bit != 0);
+        for &path in &all_paths {
+            assert!(supplied(&study, path)[0] && bits(path).all(|bit| !supplied(&study, path ^ bit)[0]), "seed {seed}");
+        }
+        let mut dual = BTreeSet::from([0]);
+        for (at, &path) in all_paths.iter().enumerate() {
+            let is_minimal = |&cut: &u64| bits(cut).all(|bit| all_paths[..=at].iter().any(|path| path & cut == bit));
+            let missed: Vec<u64> = dual.extract_if(.., |cut| cut & path == 0).collect();
+            dual.extend(missed.iter().flat_map(|cut| bits(path).map(move |bit| cut | bit)).filter(is_minimal));
+        }
+        assert!(all_cuts.len() == dual.len() && BTreeSet::from_iter(all_cuts) == dual, "seed {seed}");
+    }
+}
+
 #[test]
 fn the_likeliest_cuts_are_the_likeliest() {
     for (seed, study) in studies(false).take(150).chain(studies(true).take(60)) {
