@@ -2,7 +2,7 @@
 //!
 //! States are drawn 64 at a time, a bit of a word each. Every state is judged for every load point.
 //! For the importances a state is also examined for the components that would change its outcome;
-//! that costs more, so on a large grid only the first states of each block are.
+//! that costs more, so on a large grid only some states of each block are.
 
 mod draws;
 mod interval;
@@ -39,7 +39,7 @@ const JUDGING_STEPS: f64 = 2e9;
 const FEWEST_SAMPLES: u64 = 10_000;
 const MOST_SAMPLES: u64 = 1_000_000;
 /// Examining may take these steps, or as many as judging takes if that is more.
-const EXAMINING_STEPS: f64 = 5e8;
+const EXAMINING_STEPS: f64 = 3e8;
 
 /// Decides which load points are supplied.
 trait Judge {
@@ -104,7 +104,7 @@ impl<'a> Sampler<'a> {
         let affordable = (JUDGING_STEPS / judging) as u64 / FEWEST_SAMPLES * FEWEST_SAMPLES;
         let samples = samples.unwrap_or(affordable.clamp(FEWEST_SAMPLES, MOST_SAMPLES));
         let share = (EXAMINING_STEPS / samples as f64).max(judging) / examining;
-        let examined = (share * BLOCK as f64).ceil() as u64;
+        let examined = (share.min(1.0) * BLOCK as f64).ceil() as u64;
 
         let blocks = samples.div_ceil(BLOCK);
         for first in (0..blocks).step_by(WAVE as usize) {
@@ -151,7 +151,9 @@ impl<'a> Sampler<'a> {
             let lanes = draws::first_lanes(samples - done);
             tally.add_judged(&dark, &self.loads, lanes);
 
-            let chosen = lanes & draws::first_lanes(examined.saturating_sub(done));
+            // Spread evenly, so that a block that is stopped has its share of both.
+            let due = |samples: u64| (samples * examined).div_ceil(BLOCK);
+            let chosen = lanes & draws::first_lanes(due(done + LANES) - due(done));
             // The lanes that hold the likeliest state need one look between them.
             let usual = if chosen == 0 { 0 } else { chosen & draws.usual() };
             let alike = draws::each(usual).take(1).map(|lane| (lane, usual.count_ones()));

@@ -28,7 +28,7 @@ const EVENTS_SHOWN: usize = 80;
 const PRODUCTS_SHOWN: usize = 200;
 /// The columns for each of an event's two lists.
 const LIST_WIDTH: usize = 32;
-const POINTS_DRAWN: usize = 400;
+const POINTS_PER_DOUBLING: usize = 64;
 
 pub(crate) struct EventsView<'a> {
     pub study: &'a Study,
@@ -185,16 +185,18 @@ impl View for EventsView<'_> {
 
     fn chart(&self) -> Vec<Chart> {
         let history = self.events.history();
-        let drawn = |at: &usize| at.is_multiple_of(history.len().div_ceil(POINTS_DRAWN)) || at + 1 == history.len();
+        // Evenly spaced on a logarithmic axis.
+        let drawn = |at: &usize| {
+            at.is_multiple_of(1 << (at / POINTS_PER_DOUBLING).checked_ilog2().unwrap_or(0)) || at + 1 == history.len()
+        };
         let series = |name: &str, figure: fn((f64, f64)) -> f64| {
             let points = (0..history.len()).filter(drawn).map(|at| ((at + 1) as f64, figure(history[at])));
-            // The scale is logarithmic, and has no place for zero.
-            Series { name: name.to_owned(), mark: Mark::Line, points: points.filter(|&(_, y)| y > 0.0).collect() }
+            Series { name: name.to_owned(), mark: Mark::Line, points: points.collect() }
         };
         let subtitle =
             format!("{}: {}, {}", self.study.network().name, counted(history.len(), "event"), self.standing());
         let panel = |title: String, y: &str, series| {
-            let (x, y) = (Axis::new("Events found", Scale::Linear), Axis::new(y, Scale::Auto));
+            let (x, y) = (Axis::new("Events found", Scale::Auto), Axis::new(y, Scale::Auto));
             Chart { title, subtitle: subtitle.clone(), plot: Plot::Curves { x, y, series, levels: Vec::new() } }
         };
         let bounds =
@@ -204,7 +206,7 @@ impl View for EventsView<'_> {
             panel(
                 "The gap between the bounds".to_owned(),
                 "Probability of the open events",
-                vec![series("Gap", |(_, open)| open)],
+                vec![series("", |(_, open)| open)],
             ),
         ]
     }

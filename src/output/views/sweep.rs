@@ -186,8 +186,8 @@ fn certainty(point: &SweepPoint) -> String {
     if point.analysis.converged { text } else { format!("The least sure value is {}. {text}", point.value) }
 }
 
-fn capitalised(measure: Measure) -> String {
-    let name = measure.to_string();
+fn capitalised(term: impl ToString) -> String {
+    let name = term.to_string();
     name[..1].to_uppercase() + &name[1..]
 }
 
@@ -283,7 +283,9 @@ impl View for SweepView<'_> {
         let most = self.top.unwrap_or(CURVES_DRAWN);
         let tracks = self.tracks(self.drawn);
         let curve = |track: &Track<'_>| {
-            self.series(format!("{} {}", track[0].kind, track[0].id), |at, _| Some(track[at].measure(self.drawn)))
+            self.series(format!("{} {}", capitalised(track[0].kind), track[0].id), |at, _| {
+                Some(track[at].measure(self.drawn))
+            })
         };
         let mut curves = merged(tracks.iter().take(most.saturating_mul(10)).map(curve));
         curves.truncate(most);
