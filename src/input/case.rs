@@ -58,7 +58,7 @@ impl Case {
 
     pub(super) fn name_bus(&mut self, bus: NodeId, name: &str) {
         let node = self.network.node_mut(bus);
-        node.label = Some(name.trim()).filter(|&name| !name.is_empty() && name != node.name).map(str::to_owned);
+        node.label = unpadded(name).filter(|name| *name != node.name);
     }
 
     /// The bus that a record names. `record` says what it is: "branch".
@@ -172,6 +172,11 @@ impl Case {
 }
 
 pub(super) const COLUMNS: &str = "check that no value is missing from this row, and none is split in two";
+
+/// A name without the runs of spaces that fixed-width formats put in it, unless it is blank.
+pub(super) fn unpadded(name: &str) -> Option<String> {
+    Some(name.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|name| !name.is_empty())
+}
 
 pub(super) fn refusal(message: impl Into<String>, help: &str, place: &Place) -> Error {
     Diagnostic::new(message).with_help(help).at(place.clone()).into()

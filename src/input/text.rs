@@ -8,7 +8,7 @@ use std::{
 };
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::limits::FILE_BYTES;
 use crate::error::{Diagnostic, Error, Place, Result, SourceFile};
@@ -57,21 +57,38 @@ pub(super) fn decode(name: &str, bytes: Vec<u8>, warnings: &mut Vec<Diagnostic>)
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, None),
             Err(error) => {
-                let encoding = code_page(error.as_bytes(), error.utf8_error().valid_up_to());
-                (encoding.decode_without_bom_handling(error.as_bytes()).0.into_owned(), Some(encoding))
+                let (text, guess) = guess(error.as_bytes(), error.utf8_error().valid_up_to());
+                (text, Some(guess))
             }
         },
     };
     let file = from_string(name, text)?;
-    if let Some(encoding) = guessed {
+    if let Some(guess) = guessed {
         let first = file.text.char_indices().find(|(_, letter)| !letter.is_ascii());
         warnings.push(
-            Diagnostic::new(format!("the file is not UTF-8, so it was read as {}", encoding.name()))
+            Diagnostic::new(format!("the file is not UTF-8, so it was read as {guess}"))
                 .with_help(format!("if names look wrong, {SAVE_AS_UTF8}"))
                 .at(first.map(|(at, letter)| Place::bytes(&file, at..at + letter.len_utf8()))),
         );
     }
     Ok(file)
+}
+
+/// The text of a file that is not valid UTF-8, and what it was taken for.
+fn guess(bytes: &[u8], first_invalid: usize) -> (String, &'static str) {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    // Text in a code page is seldom valid UTF-8 by chance, so this is UTF-8 that another editor has added to.
+    if sound >= 2 * stray {
+        let mended = |stray| WINDOWS_1252.decode_without_bom_handling(stray).0;
+        let parts = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), mended(chunk.invalid())]);
+        return (parts.collect(), "UTF-8 mixed with windows-1252");
+    }
+    let encoding = code_page(bytes, first_invalid);
+    (encoding.decode_without_bom_handling(bytes).0.into_owned(), encoding.name())
 }
 
 /// As [`decode`], for text that is already decoded.
@@ -188,9 +205,14 @@ mod tests {
     #[test]
     fn a_code_page_is_guessed_with_a_warning() {
         let arabic = "from,to\nمحطة السليمانية,محطة أربيل الشمالية\n";
-        for (text, encoding) in [(TEXT, encoding_rs::WINDOWS_1252), (arabic, encoding_rs::WINDOWS_1256)] {
+        for (text, encoding) in [(TEXT, WINDOWS_1252), (arabic, encoding_rs::WINDOWS_1256)] {
             assert_eq!(decoded(encoding.encode(text).0.into_owned()), (text.to_owned(), 1));
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_rest() {
+        assert_eq!(decoded(TEXT.bytes().chain(*b"K\xf6ln")), (format!("{TEXT}Köln"), 1));
     }
 
     #[test]

@@ -127,7 +127,8 @@ impl<'a> Cursor<'a> {
             digits.map(|byte| mantissa = mantissa.wrapping_mul(10).wrapping_add((byte - b'0').into())).count()
         };
         let whole = digits_from(0);
-        let has_point = matches!(rest[whole..], [b'.', ..]) && !rest[whole..].starts_with(b"...");
+        let has_point =
+            matches!(rest[whole..], [b'.', ..]) && !matches!(rest[whole + 1..], [b'.' | b'*' | b'/' | b'^', ..]);
         let decimals = if has_point { digits_from(whole + 1) } else { 0 };
         if whole + decimals == 0 {
             return None;

@@ -18,7 +18,7 @@ use matrix::Matrix;
 use rustc_hash::FxHashMap;
 use script::Script;
 
-use super::case::{COLUMNS, Case, refusal};
+use super::case::{COLUMNS, Case, refusal, unpadded};
 use crate::{
     error::{Diagnostic, Place, Result, SourceFile},
     model::{Branch, BranchKind, Network},
@@ -66,7 +66,7 @@ pub(super) fn read(file: &Arc<SourceFile>) -> Result<Network> {
         if is_in_service(row[GEN_STATUS], &place)?
             && let Some(unit) = case.add_generator(bus, row[PMAX], place)?
         {
-            unit.kind = fuels.get(index).map(|fuel| fuel.trim().to_owned()).filter(|fuel| !fuel.is_empty());
+            unit.kind = fuels.get(index).and_then(|fuel| unpadded(fuel));
         }
     }
     add_branches(&mut case, &branches)?;

@@ -21,7 +21,7 @@ mpc.branch = [
 % 1 3 0 .1 0 0  0 0 0 0 1;
 ];
 mpc.gencost = [2 0 0 3 unknown(']') 1 0]';
-mpc.bus_name = { 'King''s % Lynn'; 'B  '; \"C\"; '7' };
+mpc.bus_name = { 'King''s  % Lynn'; 'B  '; \"C\"; '7' };
 define_constants;
 ";
 
@@ -70,6 +70,7 @@ fn statements_after_the_matrices_are_evaluated() {
         ("[~, ~, ~, ~, A, B, ...\n C] = idx_bus; pf = 0.8; mpc.bus(:, C) = mpc.bus(:, C) * sin(acos(pf));", 900.0),
         ("mpc.bus(:, 3:4) = 2 * mpc.bus(:, 3:4) ./ [1000 1];", 3.0),
         ("mpc.bus(end - 2, PD) = -2^2 + 2^-1 * 10 - 1 - -3;", 3.0),
+        ("mpc.bus(2, [PD QD]) = 12./[4 1];", 3.0),
         ("mpc.bus(2, PD) = 2^3^2 / 4 / 2;", 8.0),
         ("x = [1 -2 - 3, 4 +5 (6)]; mpc.bus(2, PD) = size(x, 2) * 10 + x(2);", 45.0),
         ("k = find(mpc.bus(:, PD) > 0 & ~isinf(mpc.bus(:, PD))); mpc.bus(k, PD) = mpc.baseMVA;", 100.0),

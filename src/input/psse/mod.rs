@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use record::{Record, Records};
 
-use super::case::{COLUMNS, Case, refusal};
+use super::case::{COLUMNS, Case, refusal, unpadded};
 use crate::{
     error::{Result, SourceFile},
     model::{Branch, BranchKind, Network, NodeId},
@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
     fn branch(&self, record: &Record<'_>, circuit: usize, name: Option<usize>) -> Result<Branch> {
         Ok(Branch {
             circuit: Some(identifier(record, circuit).to_owned()),
-            label: name.map(|field| record.text(field)).filter(|name| !name.is_empty()).map(str::to_owned),
+            label: name.and_then(|field| unpadded(record.text(field))),
             ..Branch::new(self.bus_at(record, 0, "branch")?, self.bus_at(record, 1, "branch")?)
         })
     }
