@@ -1,0 +1,5 @@
+//! The DOT reader.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| gridrel_fuzz::parse("fuzz.dot", text));

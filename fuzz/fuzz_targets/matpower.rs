@@ -1,0 +1,5 @@
+//! The MATPOWER reader.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| gridrel_fuzz::parse("fuzz.m", text));
