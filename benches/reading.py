@@ -13,6 +13,7 @@ from pathlib import Path
 from harness import Run, gridrel, table
 
 MOST_GROWTH = 12
+CLOCK_TICK = 0.01
 
 
 def buses(side: int) -> range:
@@ -84,7 +85,8 @@ def main() -> None:
         few, small = read(extension, args.branches // 10, args.repeats)
         many, large = read(extension, args.branches, args.repeats)
         tenfold = 10 * few / many
-        growths = [tenfold * large.cpu_seconds / small.cpu_seconds, tenfold * large.peak_mb / small.peak_mb]
+        slowdown = large.cpu_seconds / max(small.cpu_seconds, CLOCK_TICK)
+        growths = [tenfold * slowdown, tenfold * large.peak_mb / small.peak_mb]
         costs = [f"{run.cpu_seconds:.2f} s, {run.peak_mb:.0f} MB" for run in (small, large)]
         verdict = "met" if max(growths) <= MOST_GROWTH else "MISSED"
         rows.append([f".{extension}", *costs, *(f"{growth:.1f}x" for growth in growths), verdict])
