@@ -15,7 +15,7 @@ use crate::{
     output::{
         View,
         chart::{Axis, Chart, Mark, Plot, Scale, Series},
-        csv::{Cell, Csv, headers_with_ends, with_ends},
+        csv::{self, Cell, Csv, headers_with_ends, with_ends},
         json,
         number::{decimal, percent, plain, scientific},
         text::{Column, WIDTH, paragraph, table, title},
@@ -250,7 +250,7 @@ impl View for SweepView<'_> {
         let top = self.top.unwrap_or(usize::MAX);
         for SweepPoint { value, analysis } in &self.sweep.points {
             let mut row = |kind: &str, id: &str, first: [Option<Estimate>; 2], last: [Option<Estimate>; 5]| {
-                let about = [(*value).into(), kind.into(), id.into(), standing(first[1].or(last[0])).into()];
+                let about = [(*value).into(), kind.into(), id.into(), first[1].or(last[0]).map(csv::certainty).into()];
                 out.row(about.into_iter().chain(first.into_iter().chain(last).flat_map(with_ends)))
             };
             let points =
@@ -306,14 +306,5 @@ impl View for SweepView<'_> {
                 curves,
             ),
         ]
-    }
-}
-
-/// What the `_lower` and `_upper` columns of a row are.
-fn standing(figure: Option<Estimate>) -> &'static str {
-    match figure.map(Estimate::certainty) {
-        Some(Certainty::Bounded) => "bounds",
-        Some(Certainty::Sampled) => "95% interval",
-        _ => "exact",
     }
 }
