@@ -238,7 +238,8 @@ fn on_a_large_grid_the_bounds_of_pairs_hold_a_fresh_solve() {
         let expected = fresh(&["analyze", &case, "--reliability", "0.999"], row);
         let ends = |value: &Value| [0, 1].map(|end| number(&value["unreliability_bounds"][end]));
         let (found, expected) = (ends(row), ends(&expected));
-        assert!(found[0] <= expected[1] && expected[0] <= found[1], "{row}");
+        let rounding = 1.0 + 1e-12;
+        assert!(found[0] <= expected[1] * rounding && expected[0] <= found[1] * rounding, "{row}");
     }
 }
 

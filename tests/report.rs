@@ -67,7 +67,8 @@ fn a_composite_report_leads_with_megawatts() {
         r#"graph { P [units="1x100@0"]; T [demand=80]; edge [p=0.9, capacity=50]; P -- T [id=a]; P -- T [id=b] }"#;
     let page = page(&[&scratch.file("town.dot", dot), "--composite"]);
     // 0.18 · 30 + 0.01 · 80 MW normally, and 0.9 · 30 + 0.1 · 80 with a line out.
-    assert!(page.contains("<strong>6.20</strong> MW") && page.contains("(EDNS) is 35.00 MW"));
+    assert!(page.contains("<strong>6.20</strong> MW"));
+    assert!(page.contains(">35.00</td>"));
     assert!(page.contains("EDNS MW while out"));
 }
 

@@ -60,6 +60,7 @@ fn inputs(planning: &PlanningOptions) -> Vec<(&'static str, String)> {
     let mut inputs = vec![("Network", name(&study.network.network))];
     inputs.extend(study.network.data.iter().map(|path| ("Failure data", name(path))));
     inputs.extend(planning.schedule.iter().map(|path| ("Schedule", name(path))));
+    inputs.extend(planning.composite.load_file.iter().map(|path| ("Load", name(path))));
     inputs.extend(study.reliability.iter().map(|p| ("Reliability", format!("{p} for every branch"))));
     inputs.extend(study.default_reliability.iter().map(|p| ("Reliability", format!("{p} for branches with no data"))));
     inputs.extend(study.set.iter().map(|(id, p)| ("Reliability", format!("{p} for {id}"))));

@@ -12,6 +12,7 @@ use crate::{
     maintenance::{Interval, Outage, Verdict},
     output::{
         number::{percent, scientific},
+        text::beside_id,
         views::{
             outages::{tables::power, words},
             schedule::TimelineView,
@@ -79,7 +80,7 @@ fn components(report: &Report<'_>) -> Table {
     let of_outage = |text: fn(&Outage) -> String| move |row: &Component<'_>| row.outage.map_or_else(String::new, text);
     Builder::new("components", "Components", format!("By {order}."), &rows)
         .text("id", "Id", |row| study.component(row.importance.component).reference())
-        .text("label", "Where", |row| words::label(&row.importance.id, &row.importance.label).to_owned())
+        .text("label", "Where", |row| beside_id(&row.importance.id, &row.importance.label).to_owned())
         .text("kind", "Kind", |row| row.importance.kind.to_string())
         .number("q", "Own unavailability", |row| scientific(row.importance.unavailability, 3))
         .figure("saved", "MWh a year saved if perfect", |row| Some(row.composite?.saved_mwh))

@@ -6,14 +6,13 @@ use unicode_width::UnicodeWidthStr;
 
 use super::words;
 use crate::{
-    estimate::Certainty,
     maintenance::{Basis, Outage},
     model::Megawatts,
     output::{
-        csv::{Cell, headers_with_ends, with_ends},
+        csv::{Cell, certainty, headers_with_ends, with_ends},
         text::{
             Column::{Name, Number, Prose},
-            WIDTH, table,
+            WIDTH, beside_id, table,
         },
     },
 };
@@ -41,7 +40,7 @@ pub(super) fn outages(out: &mut dyn Write, basis: &Basis, rows: &[Outage]) -> io
         vec![outage.ids.join(" + "), words::figure(&outage.risk), words::times(outage.times_normal), power(outage.shed)]
     };
     let label = |outage: &Outage| match (&outage.ids[..], &outage.labels[..]) {
-        ([id], [label]) => words::label(id, label).to_owned(),
+        ([id], [label]) => beside_id(id, label).to_owned(),
         _ => "together".to_owned(),
     };
     let cells: Vec<_> = [titles.map(String::from).into()].into_iter().chain(rows.iter().map(figures)).collect();
@@ -123,12 +122,7 @@ impl CsvLayout {
 
     pub fn cells(&self, outage: &Outage) -> Vec<Cell> {
         let list = |names: &[String]| Cell::from(names.join("; "));
-        let certainty = match outage.risk.figure().certainty() {
-            Certainty::Exact => "exact",
-            Certainty::Bounded => "bounds",
-            Certainty::Sampled => "95% interval",
-        };
-        let mut cells = vec![list(&outage.ids), list(&outage.labels), certainty.into()];
+        let mut cells = vec![list(&outage.ids), list(&outage.labels), certainty(outage.risk.figure())];
         let composite = outage.risk.composite.into_iter();
         let composite = composite.flat_map(|r| [Some(r.lolp), Some(r.edns_mw), r.lole_hours, r.lole_days, r.eens_mwh]);
         let figures = [Some(outage.risk.unreliability), Some(outage.times_normal)].into_iter().chain(composite);

@@ -6,7 +6,10 @@ use crate::{
     estimate::Estimate,
     maintenance::{Outage, Risk, Verdict},
     model::{ComponentId, Megawatts, Study},
-    output::number::{plain, scientific},
+    output::{
+        number::{plain, scientific},
+        text::beside_id,
+    },
     wording::{grouped, listed},
 };
 
@@ -21,7 +24,7 @@ pub(crate) const NAMED: usize = 5;
 /// `branch 7 (Dukan SS → Azadi)`.
 pub(crate) fn component(study: &Study, id: ComponentId) -> String {
     let component = study.component(id);
-    match label(&component.id, &component.description(study.network())) {
+    match beside_id(&component.id, &component.description(study.network())) {
         "" | "node" => format!("{} {}", component.kind(), component.id),
         label => format!("{} {} ({label})", component.kind(), component.id),
     }
@@ -31,19 +34,9 @@ pub(crate) fn components(study: &Study, ids: &[ComponentId]) -> String {
     listed(ids.iter().map(|&id| component(study, id)), NAMED)
 }
 
-/// The label, unless it only repeats the id.
-pub(crate) fn label<'a>(id: &str, label: &'a str) -> &'a str {
-    let ends = label.replace(" → ", "-").replace(" – ", "-");
-    if id.strip_prefix(&ends).is_some_and(|circuit| circuit.is_empty() || circuit.starts_with('#')) {
-        ""
-    } else {
-        label
-    }
-}
-
 /// `7: Dukan SS → Azadi`, for a chart.
 pub(crate) fn caption(id: &str, description: &str) -> String {
-    match label(id, description) {
+    match beside_id(id, description) {
         "" => id.to_owned(),
         label => format!("{id}: {label}"),
     }
