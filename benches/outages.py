@@ -12,7 +12,7 @@ STUDY = ["--reliability", "0.999"]
 
 def singles(name: str) -> tuple[list[str], float]:
     """Both commands write every row, as JSON."""
-    args = [harness.case(name), *STUDY, "--format", "json"]
+    args: list[str | Path] = [harness.case(name), *STUDY, "--format", "json"]
     analyze = harness.gridrel("analyze", *args, repeats=3)
     outages = harness.gridrel("outages", *args, repeats=3)
     rows = outages.json()["outages"]

@@ -40,7 +40,7 @@ fn name(outage: &Outage) -> String {
     let cut_off = words::brief(&outage.newly_disconnects, 18);
     match (&outage.ids[..], outage.verdict()) {
         ([id], _) => words::caption(id, &outage.labels[0]),
-        (ids, Some(Verdict::CutsOff)) => format!("{}: cuts off {cut_off}", ids.join(" + ")),
+        (ids, Some(Verdict::CutsOff)) => format!("{}  cuts off {cut_off}", ids.join(" + ")),
         (ids, _) => ids.join(" + "),
     }
 }

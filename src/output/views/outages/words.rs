@@ -34,11 +34,11 @@ pub(crate) fn components(study: &Study, ids: &[ComponentId]) -> String {
     listed(ids.iter().map(|&id| component(study, id)), NAMED)
 }
 
-/// `7: Dukan SS → Azadi`, for a chart.
+/// For a chart, which sets an id apart from what follows two spaces.
 pub(crate) fn caption(id: &str, description: &str) -> String {
     match beside_id(id, description) {
         "" => id.to_owned(),
-        label => format!("{id}: {label}"),
+        label => format!("{id}  {label}"),
     }
 }
 
