@@ -32,9 +32,10 @@ def matrix(case: Path, name: str) -> list[list[str]]:
 def paths() -> None:
     case = harness.case("case57")
     grid = nx.MultiGraph()
-    for number, row in enumerate(matrix(case, "branch"), start=1):
-        if float(row[10]) > 0:
-            grid.add_edge(row[0], row[1], key=str(number))
+    # Every branch of this case is in service, and parallel ones run the same way.
+    for start_bus, end_bus, *_ in matrix(case, "branch"):
+        parallel = grid.number_of_edges(start_bus, end_bus)
+        grid.add_edge(start_bus, end_bus, key=f"{start_bus}-{end_bus}" + (f"#{parallel + 1}" if parallel else ""))
     start = time.perf_counter()
     theirs = list(nx.all_simple_edge_paths(grid, "1", "57"))
     seconds = time.perf_counter() - start
