@@ -16,7 +16,7 @@ use crate::{
     wording::counted,
 };
 
-/// Something that a file can say of a component. The unit is that of an unscaled [`Value`].
+/// Something that a file can say of a component, each in a fixed unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Attribute {
     Label,

@@ -12,7 +12,6 @@ use crate::{
 pub(in crate::input) struct Value<'a> {
     text: Cow<'a, str>,
     place: Place,
-    scale: f64,
     /// Of two values that say the same thing in different forms, the higher rank counts.
     pub(super) rank: usize,
 }
@@ -20,12 +19,7 @@ pub(in crate::input) struct Value<'a> {
 impl<'a> Value<'a> {
     /// A value given for the component itself.
     pub(in crate::input) fn new(text: impl Into<Cow<'a, str>>, place: Place) -> Self {
-        Self { text: text.into(), place, scale: 1.0, rank: usize::MAX }
-    }
-
-    /// In another unit: 24 for a repair time in days, 0.001 for kW, 0.01 for a column of percentages.
-    pub(in crate::input) fn scaled(self, scale: f64) -> Self {
-        Self { scale, ..self }
+        Self { text: text.into(), place, rank: usize::MAX }
     }
 
     /// As a default, which yields to the component's own data and to any default of a higher rank.
@@ -53,18 +47,13 @@ impl<'a> Value<'a> {
 
     /// Any finite number.
     pub(in crate::input) fn number(&self, subject: &dyn Display) -> Result<f64> {
-        // Dividing by 1000 rounds once, where multiplying by 0.001 would round twice.
-        let divisor = self.scale.recip().round();
-        let scale = |number: f64| if divisor.recip() == self.scale { number / divisor } else { number * self.scale };
-        parse_number(self.text()).map(scale).filter(|number| number.is_finite()).ok_or_else(|| {
-            match self.text().replacen(',', "", 1).parse::<f64>() {
-                Ok(number) if number.is_finite() && self.text().contains(',') => self.refusal(
-                    subject,
-                    "where the comma could mark decimals or thousands",
-                    &format!("write {} or {number}", self.text().replace(',', ".")),
-                ),
-                _ => self.refusal(subject, "which is not a number", "write a number alone, such as 12.5"),
-            }
+        parse_number(self.text()).ok_or_else(|| match self.text().replacen(',', "", 1).parse::<f64>() {
+            Ok(number) if number.is_finite() && self.text().contains(',') => self.refusal(
+                subject,
+                "where the comma could mark decimals or thousands",
+                &format!("write {} or {number}", self.text().replace(',', ".")),
+            ),
+            _ => self.refusal(subject, "which is not a number", "write a number alone, such as 12.5"),
         })
     }
 
@@ -116,9 +105,6 @@ impl<'a> Value<'a> {
         if text.contains(',') {
             text = text.replacen(',', ".", 1).into();
         }
-        if self.scale == 0.01 && !text.ends_with('%') {
-            text.to_mut().push('%');
-        }
         Availability::parse(&text, "")
             .or_else(|_| Availability::parse(&text, &subject.to_string()))
             .map_err(|error| error.or_at(self.place()))
@@ -161,13 +147,5 @@ mod tests {
         assert_eq!(read, [Some(1.5), Some(0.125), Some(1250.125), None, None, None]);
         let error = Value::new("1,250", whole("test")).number(&"the length").unwrap_err();
         assert_eq!(error.diagnostic().unwrap().help(), Some("write 1.250 or 1250"));
-    }
-
-    #[test]
-    fn a_scale_keeps_the_decimal_digits() {
-        let value = |text, scale| Value::new(text, whole("test")).scaled(scale);
-        assert_eq!(value("43379", 0.001).number(&"").unwrap(), 43.379);
-        assert_eq!(value("1.5", 24.0).number(&"").unwrap(), 36.0);
-        assert_eq!(value("99,9999999", 0.01).probability(&"").unwrap().q(), 1e-9);
     }
 }

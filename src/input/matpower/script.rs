@@ -202,6 +202,10 @@ impl<'a> Script<'a> {
                 self.texts.remove(field);
                 self.cursor().skip_statement()?;
             }
+            _ if is_whole && Some(name) == self.result && self.cursor().peek() == b'[' => {
+                let help = "a case sets mpc.bus, mpc.gen and mpc.branch; a table of contingencies or scenarios is none";
+                return Err(self.cursor().error(start, "this function returns one matrix, so it is not a case", help));
+            }
             _ if is_whole && Some(name) != self.result => {
                 let value = self.evaluator.expression_in(false)?;
                 self.evaluator.variables.insert(name, value);

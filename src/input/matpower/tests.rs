@@ -98,6 +98,7 @@ fn what_cannot_be_evaluated_is_refused_by_line() {
     for statements in [
         "mpc = scale_load(2, mpc);",
         "mpc = ext2int(mpc);",
+        "mpc = [1 2];",
         "for i = 1:4, mpc.bus(i, PD) = 0; end",
         "mpc.bus(:, PD) = mpc.bus(:, PD) / kilo;",
         "mpc.bus(:, PD) = rand(4, 1);",
