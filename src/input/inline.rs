@@ -28,7 +28,8 @@ pub(super) fn parse_units(text: &str) -> Result<Vec<Unit>> {
     let mut previous = "";
     for item in text.split(SEPARATORS).map(str::trim).filter(|item| !item.is_empty()) {
         // With decimal commas, `4x10,3@0,03` would otherwise pass for three items.
-        if !previous.is_empty() && !(item.contains(TIMES) || item.contains('@') && previous.contains('@')) {
+        let stands_alone = previous.is_empty() || item.contains(TIMES) || item.contains('@') && previous.contains('@');
+        if !stands_alone {
             let message = format!("in the units, \"{previous},{item}\" could be one item with a decimal comma, or two");
             let help = format!("write decimals with a point; for one more unit, write 1x{item}");
             return Err(Diagnostic::new(message).with_help(help).into());

@@ -165,6 +165,11 @@ pub(super) fn figures(failure: FailureData) -> Vec<Figure> {
 fn rates(failure: FailureData) -> Option<[Figure; 2]> {
     let (hours, odds) = (failure.repair_hours?, failure.availability.q() / failure.availability.p());
     let rounded = |figure: f64, decimals: usize| format!("{figure:.decimals$e}").parse::<f64>().ok();
+    // A round probability is what the input stated, and rates worked back from it would look like other data.
+    let q = failure.availability.q();
+    if rounded(q, 5) == Some(q) && has_exact_q(failure.availability) {
+        return None;
+    }
     [5, 11].into_iter().find_map(|decimals| {
         let gives = |data: crate::Result<FailureData>| data.is_ok_and(|data| data == failure);
         let (rate, mttf) = (rounded(odds * HOURS_PER_YEAR / hours, decimals)?, rounded(hours / odds, decimals)?);
@@ -278,6 +283,7 @@ mod tests {
         let network = parse_network("grid.dot", text).unwrap();
         assert_reads_back(&network);
         assert!(written(&network).contains("failure_rate=0.02, repair_time=12"));
+        assert!(written(&network).contains("unit_2_repair_time=45"));
     }
 
     proptest! {
