@@ -2,30 +2,17 @@
 
 use super::{
     lexer::{Kind, TokenId, Tokens},
-    syntax::Operand,
+    operand::Operand,
 };
 use crate::error::{Error, Result};
-
-pub(super) fn expected(tokens: &Tokens<'_>, at: TokenId, wanted: &str, help: &str) -> Error {
-    let source = tokens.source(at);
-    let found = match tokens.kind(at) {
-        Kind::End => "the end of the file".to_owned(),
-        _ => format!("`{}`", source[..source.floor_char_boundary(30)].lines().next().unwrap_or_default()),
-    };
-    let help = match tokens.kind(at).is_keyword() && wanted.starts_with("a ") {
-        true => format!("{source} is a keyword; as a name or a value, write \"{source}\""),
-        false => help.to_owned(),
-    };
-    tokens.error(at, format!("expected {wanted}, but found {found}"), help)
-}
 
 pub(super) fn in_header(tokens: &Tokens<'_>) -> Error {
     let keyword = TokenId::from(tokens.kind(0) == Kind::Strict);
     if !matches!(tokens.kind(keyword), Kind::Graph | Kind::Digraph) {
-        return expected(tokens, keyword, "`graph` or `digraph`", "a DOT file looks like this: graph { a -- b }");
+        return tokens.expected(keyword, "`graph` or `digraph`", "a DOT file looks like this: graph { a -- b }");
     }
     let brace = keyword + 1 + TokenId::from(tokens.kind(keyword + 1).is_id());
-    expected(tokens, brace, "`{`", "write graph NAME { ... }, with a name of several words in quotes")
+    tokens.expected(brace, "`{`", "write graph NAME { ... }, with a name of several words in quotes")
 }
 
 pub(super) fn wrong_operator(tokens: &Tokens<'_>, at: TokenId) -> Error {
@@ -53,7 +40,7 @@ pub(super) fn in_statement(tokens: &Tokens<'_>, start: TokenId) -> Error {
                 Kind::Line | Kind::Arrow => "attributes go after the whole edge: a -- b [reliability=0.99]",
                 _ => "remove it, or end the statement with `;`",
             };
-            expected(tokens, at, "the end of the statement", help)
+            tokens.expected(at, "the end of the statement", help)
         },
     )
 }
@@ -64,7 +51,7 @@ fn before_lists(tokens: &Tokens<'_>, start: TokenId) -> Result<TokenId> {
         (Kind::Graph | Kind::Node | Kind::Edge, _) => {
             let word = tokens.source(start);
             let help = format!("write {word} [name=value] for defaults, or \"{word}\" in quotes for a name");
-            return Err(expected(tokens, start + 1, &format!("`[` after `{word}`"), &help));
+            return Err(tokens.expected(start + 1, &format!("`[` after `{word}`"), &help));
         }
         (kind, Kind::Equals) if kind.is_id() => return after_attribute(tokens, start),
         _ => {}
@@ -72,7 +59,7 @@ fn before_lists(tokens: &Tokens<'_>, start: TokenId) -> Result<TokenId> {
     let mut at = start;
     loop {
         if !tokens.kind(at).is_id() && !matches!(tokens.kind(at), Kind::Subgraph | Kind::OpenBrace) {
-            return Err(expected(tokens, at, "a node", "write a node's name, or an edge such as a -- b"));
+            return Err(tokens.expected(at, "a node", "write a node's name, or an edge such as a -- b"));
         }
         at = Operand::at(tokens, at)?.end();
         if !tokens.kind(at).is_edge_operator() {
@@ -98,7 +85,7 @@ fn after_list(tokens: &Tokens<'_>, bracket: TokenId) -> Result<TokenId> {
 fn after_attribute(tokens: &Tokens<'_>, name: TokenId) -> Result<TokenId> {
     const FORM: &str = "write name=value, with a value of several words in quotes";
     if !tokens.kind(name).is_id() {
-        return Err(expected(tokens, name, "an attribute's name", FORM));
+        return Err(tokens.expected(name, "an attribute's name", FORM));
     }
     if tokens.kind(name + 1) != Kind::Equals {
         let source = tokens.source(name);
@@ -108,7 +95,7 @@ fn after_attribute(tokens: &Tokens<'_>, name: TokenId) -> Result<TokenId> {
         return Err(tokens.error(name, format!("the attribute `{shown}` has no value"), help));
     }
     if !tokens.kind(name + 2).is_id() {
-        return Err(expected(tokens, name + 2, "a value", FORM));
+        return Err(tokens.expected(name + 2, "a value", FORM));
     }
     Ok(name + 3)
 }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::{
     keys::{self, Key, Meaning, Target},
     lexer::{TokenId, Tokens},
-    syntax::{self, Header, Operand, Parser, Statement},
+    operand::{Operand, listed_nodes},
+    syntax::{self, Header, Parser, Statement},
 };
 use crate::{
     error::Result,
@@ -188,7 +189,7 @@ impl Walk<'_> {
         let start = self.mentions.len();
         match Operand::at(self.tokens, first)? {
             Operand::Nodes(list) => {
-                for name in syntax::listed_nodes(self.tokens, list) {
+                for name in listed_nodes(self.tokens, list) {
                     self.mention(name, scope)?;
                 }
                 Ok(Group::Listed(start..self.mentions.len()))

@@ -149,6 +149,19 @@ impl<'a> Tokens<'a> {
         self.diagnostic(id, message, help).into()
     }
 
+    pub(super) fn expected(&self, at: TokenId, wanted: &str, help: &str) -> Error {
+        let source = self.source(at);
+        let found = match self.kind(at) {
+            Kind::End => "the end of the file".to_owned(),
+            _ => format!("`{}`", source[..source.floor_char_boundary(30)].lines().next().unwrap_or_default()),
+        };
+        let help = match self.kind(at).is_keyword() && wanted.starts_with("a ") {
+            true => format!("{source} is a keyword; as a name or a value, write \"{source}\""),
+            false => help.to_owned(),
+        };
+        self.error(at, format!("expected {wanted}, but found {found}"), help)
+    }
+
     /// An id without its quotes, with its parts joined and its escapes still in it.
     pub(super) fn escaped(&self, id: TokenId) -> Cow<'a, str> {
         let source = self.source(id);

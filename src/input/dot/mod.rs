@@ -9,6 +9,7 @@ mod graph;
 mod keys;
 mod label;
 mod lexer;
+mod operand;
 mod syntax;
 #[cfg(test)]
 mod tests;
