@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::{
-    content,
     layer::{BRANCHES, Field, Remarks, Sheet, Table, UNITS},
     source::{self, Role},
     units,
@@ -23,7 +22,7 @@ pub fn read_fleet(units: &str) -> Result<Fleet> {
     }
     let mut remarks = Remarks::default();
     let input = Input::open(path, &mut remarks.warnings)?;
-    if content::schema_of(&input)? == Some(&BRANCHES) {
+    if source::schema_of(&input)? == Some(&BRANCHES) {
         return Fleet::from_network(&network_from(input, Some(path), remarks.warnings)?);
     }
     from_table(&input, path, remarks)

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::layer::{self, Remarks, Schema, Sheet, words};
+use super::layer::{self, BRANCHES, BUSES, Field, LOADS, Remarks, SCHEDULE, Schema, Sheet, UNITS, words};
 use crate::{
     error::{Diagnostic, Result},
     input::{
@@ -105,4 +105,37 @@ fn several(sheets: &[&Sheet], schema: &Schema) -> Diagnostic {
     let names = listed(sheets.iter().map(|sheet| &sheet.name), 6);
     Diagnostic::new(format!("the sheets {names} could each be {}", schema.title))
         .with_help("save the one that is meant as a file of its own")
+}
+
+/// The kind of table that the input is, if any. A network in any format counts as a branch table.
+pub(super) fn schema_of(input: &Input) -> Result<Option<&'static Schema>> {
+    match input {
+        Input::Text(Format::Table, file) => Ok(meant_as(&layer::read_head(file)?)),
+        Input::Text(..) | Input::Folder => Ok(Some(&BRANCHES)),
+        Input::Workbook { name, bytes } => {
+            let sheets = layer::read_workbook(name, bytes)?;
+            let is_named = |sheet: &Sheet| Role::named(&sheet.name).is_some_and(Role::holds_branches);
+            if sheets.iter().any(|sheet| is_named(sheet) || looks_like(sheet, &BRANCHES)) {
+                return Ok(Some(&BRANCHES));
+            }
+            Ok(sheets.iter().find_map(meant_as))
+        }
+    }
+}
+
+/// A bus table is no input on its own, and almost any table fits as one. So a table that fits nothing
+/// else is known by one telling column, and its own reader then says what it lacks.
+fn meant_as(sheet: &Sheet) -> Option<&'static Schema> {
+    let telling = [
+        (&UNITS, Field::Capacity),
+        (&BRANCHES, Field::From),
+        (&BRANCHES, Field::To),
+        (&SCHEDULE, Field::Start),
+        (&SCHEDULE, Field::End),
+        (&LOADS, Field::Hour),
+        (&LOADS, Field::Day),
+        (&LOADS, Field::Date),
+    ];
+    let hinted = || telling.into_iter().find(|&(schema, field)| layer::has_field(sheet, schema, field));
+    layer::likeliest_schema(sheet).filter(|&schema| schema != &BUSES).or_else(|| hinted().map(|(schema, _)| schema))
 }

@@ -7,7 +7,7 @@ use csv::{Reader, ReaderBuilder, StringRecord};
 use super::{
     columns::MOST_TITLE_ROWS,
     header,
-    sheet::{CellKind, Sheet},
+    sheet::{CellKind, Sheet, fields},
 };
 use crate::error::{Diagnostic, Place, Result, SourceFile};
 
@@ -89,21 +89,5 @@ fn runaway_quote(row: &str, delimiter: u8) -> Option<Range<usize>> {
         let text = row[field.clone()].trim_end();
         let inside = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         text.contains('\n') && inside.is_none_or(|inside| inside.replace("\"\"", "").contains('"'))
-    })
-}
-
-/// The bytes of each field of one row, which the `csv` crate does not tell.
-pub(super) fn fields(row: &str, delimiter: u8) -> impl Iterator<Item = Range<usize>> {
-    let bytes = row.as_bytes();
-    let mut next = Some(0);
-    std::iter::from_fn(move || {
-        let start = next?;
-        let (is_quoted, mut inside) = (bytes.get(start) == Some(&b'"'), false);
-        let length = bytes[start..].iter().position(|&byte| {
-            inside ^= is_quoted && byte == b'"';
-            byte == delimiter && !inside
-        });
-        next = length.map(|length| start + length + 1);
-        Some(start..length.map_or(bytes.len(), |length| start + length))
     })
 }

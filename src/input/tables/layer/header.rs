@@ -1,5 +1,9 @@
 //! What a header means: its field, and the unit that it states.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::{Field, Measure, Schema, measure::Scale, number::ascii, vocabulary::SCHEMAS};
 
 /// No header is longer, and a longer cell is not worth the search.
@@ -53,6 +57,9 @@ pub(super) fn meaning(header: &str, schema: &Schema) -> Option<Meaning> {
 
 /// A spelling alone, or with a unit before or after it.
 fn spelled(header: &str, schema: &Schema) -> Option<Meaning> {
+    if !has_spelling_at_an_end(header) {
+        return None;
+    }
     let meanings = schema.spellings().flat_map(|(field, spellings)| {
         let (own, fallbacks) = spellings.split_once('|').unwrap_or((spellings, ""));
         let own = own.split_whitespace().map(|spelling| (spelling, Rank::Own));
@@ -63,6 +70,16 @@ fn spelled(header: &str, schema: &Schema) -> Option<Meaning> {
     });
     // With no unit, a rate is per year and not per km.
     meanings.filter(|m| m.field != Field::FailureRatePerKm || m.scale.is_some()).min_by_key(|meaning| meaning.rank)
+}
+
+/// A quick test that most cells fail, which matters since every cell near the top is tried as a header.
+fn has_spelling_at_an_end(header: &str) -> bool {
+    static SPELLINGS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let lists = SCHEMAS.iter().flat_map(|schema| schema.spellings());
+        lists.flat_map(|(_, spellings)| spellings.split_whitespace()).collect()
+    });
+    let mut splits = header.char_indices().map(|(at, _)| header.split_at(at));
+    splits.any(|(start, end)| SPELLINGS.contains(start) || SPELLINGS.contains(end))
 }
 
 /// `None` if the header is not this spelling; `Some(None)` if it is, and states no unit.

@@ -2,7 +2,6 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::delimited;
 use crate::{
     error::{Diagnostic, Error, Place, Result, SourceFile},
     wording::grouped,
@@ -140,7 +139,7 @@ impl Sheet {
     pub(super) fn cell_place(&self, row: usize, column: usize) -> Place {
         let Range { start, end } = self.lines[row].origin;
         let (start, end) = (start as usize, end as usize);
-        let field = self.delimiter.and_then(|by| delimited::fields(&self.file.text[start..end], by).nth(column));
+        let field = self.delimiter.and_then(|by| fields(&self.file.text[start..end], by).nth(column));
         field.map_or_else(|| self.row_place(row), |at| Place::bytes(&self.file, start + at.start..start + at.end))
     }
 }
@@ -148,4 +147,20 @@ impl Sheet {
 /// Without the spaces around it, nor the invisible marks that come with pasted text.
 pub(super) fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'))
+}
+
+/// The bytes of each field of one row of delimited text, which the `csv` crate does not tell.
+pub(super) fn fields(row: &str, delimiter: u8) -> impl Iterator<Item = Range<usize>> {
+    let bytes = row.as_bytes();
+    let mut next = Some(0);
+    std::iter::from_fn(move || {
+        let start = next?;
+        let (is_quoted, mut inside) = (bytes.get(start) == Some(&b'"'), false);
+        let length = bytes[start..].iter().position(|&byte| {
+            inside ^= is_quoted && byte == b'"';
+            byte == delimiter && !inside
+        });
+        next = length.map(|length| start + length + 1);
+        Some(start..length.map_or(bytes.len(), |length| start + length))
+    })
 }
