@@ -150,7 +150,9 @@ fn units(network: &Network) -> Table<'_> {
 fn unit_figures(failure: FailureData) -> Figures {
     let q = failure.availability.q();
     if !Availability::from_unavailability(q).is_ok_and(|read| read == failure.availability) {
-        return figures(failure);
+        // Two columns for the one quantity would not read back.
+        let renamed = |(name, figure)| (if name == "unavailability" { "forced_outage_rate" } else { name }, figure);
+        return figures(failure).into_iter().map(renamed).collect();
     }
     [("forced_outage_rate", q)].into_iter().chain(failure.repair_hours.map(|hours| ("mttr", hours))).collect()
 }
