@@ -1,8 +1,10 @@
 //! What looks wrong with a composite study.
 
+use std::cmp::Reverse;
+
 use super::{
     Options,
-    dispatch::Dispatch,
+    dispatch::{Dispatch, Layer, Shortfall},
     grid::{Grid, megawatts},
 };
 use crate::{
@@ -21,38 +23,41 @@ pub(super) fn all(study: &Study, grid: &Grid, options: &Options) -> Vec<Diagnost
 
 /// Names the minimum cut of a system that sheds load before anything has failed.
 fn bottleneck(study: &Study, grid: &Grid) -> Option<Diagnostic> {
-    let mut shortfall = Dispatch::normal(grid).shed();
-    let short = shortfall.layers.pop()?;
-    let network = study.network();
-    let mut loads: Vec<usize> = short.vertices.into_iter().filter(|&vertex| grid.demand[vertex] > 0).collect();
-    loads.sort_by_key(|&vertex| (std::cmp::Reverse(grid.demand[vertex]), vertex));
-    let names = listed(loads.iter().map(|&vertex| &network[NodeId::new(vertex)].name), MOST_NAMES);
-    let (noun, verb) = if loads.len() == 1 { ("load point", "takes") } else { ("load points", "take") };
-    let (demand, supply) = (megawatts(short.demand), megawatts(short.supply));
-    let who = match short.demand == grid.total_demand {
-        true => format!("the loads take {demand} MW"),
-        false => format!("{noun} {names} {verb} {demand} MW"),
-    };
-    shortfall.binding.sort_unstable();
-    let branches = shortfall.binding.iter().map(|&link| {
+    let Shortfall { mut layers, mut binding } = Dispatch::normal(grid).share(|_| {});
+    let shed = layers.iter().map(|layer| layer.demand - layer.supply).reduce(|a, b| a + b)?;
+    // Loads that are cut off have a warning of their own, and are behind no bottleneck.
+    if layers.iter().any(|layer| layer.supply > 0) {
+        layers.retain(|layer| layer.supply > 0);
+    }
+    let supply = megawatts(layers.iter().map(|layer| layer.supply).sum());
+    binding.sort_unstable();
+    let branches = binding.iter().map(|&link| {
         let link = &grid.links[link];
         format!("{} ({} MW)", study.component(ComponentId::new(link.owner)).id, megawatts(link.rating))
     });
-    let (why, help) = match (shortfall.binding.len(), listed(branches, MOST_NAMES)) {
-        (0, _) if short.supply == 0 => {
-            ("no unit can reach there".to_owned(), "check the branches and their directions")
-        }
+    let (why, help) = match (binding.len(), listed(branches, MOST_NAMES)) {
+        (0, _) if supply == 0.0 => ("no unit can reach there".to_owned(), "check the branches and their directions"),
         (0, _) => (format!("the units that reach there have {supply} MW"), "check the units and the demands"),
         (1, branch) => (format!("the bottleneck is branch {branch}"), "check its rating and the demands"),
         (_, branches) => (format!("the bottleneck is branches {branches}"), "check their ratings and the demands"),
     };
-    let has_outages = grid.parts.iter().any(|part| part.normal() > 0);
-    let everything = if has_outages { "everything else" } else { "everything" };
-    let shed = megawatts(short.demand - short.supply);
-    Some(
-        Diagnostic::new(format!("{shed} MW is shed at the peak with {everything} working: {who}, and {why}"))
-            .with_help(help),
-    )
+    let others = if grid.parts.iter().any(|part| part.normal() > 0) { " else" } else { "" };
+    let (shed, who) = (megawatts(shed), who_is_short(study, grid, &layers));
+    let message = format!("{shed} MW is shed at the peak with everything{others} working: {who}, and {why}");
+    Some(Diagnostic::new(message).with_help(help).at(study.network().place.clone()))
+}
+
+fn who_is_short(study: &Study, grid: &Grid, layers: &[Layer]) -> String {
+    let vertices = layers.iter().flat_map(|layer| &layer.vertices).copied();
+    let mut loads: Vec<usize> = vertices.filter(|&vertex| grid.demand[vertex] > 0).collect();
+    loads.sort_by_key(|&vertex| (Reverse(grid.demand[vertex]), vertex));
+    let names = listed(loads.iter().map(|&vertex| &study.network()[NodeId::new(vertex)].name), MOST_NAMES);
+    let demand = layers.iter().map(|layer| layer.demand).sum();
+    match (loads.len(), megawatts(demand)) {
+        (1, mw) => format!("load point {names} takes {mw} MW"),
+        (_, mw) if demand == grid.total_demand => format!("the loads take {mw} MW"),
+        (_, mw) => format!("load points {names} take {mw} MW"),
+    }
 }
 
 fn without_demand(study: &Study, grid: &Grid) -> Option<Diagnostic> {
