@@ -1,0 +1,74 @@
+//! The library's public API, and the commands' options, against their records.
+//!
+//! A line that leaves a record is a break, and must be put back. To record additions, run these
+//! tests with `GRIDREL_RECORD=1`.
+
+mod common;
+
+use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
+
+use common::stdout;
+
+fn assert_as_recorded(record: &str, now: &BTreeSet<String>) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/records").join(record);
+    let recorded: BTreeSet<String> = fs::read_to_string(&path).unwrap().lines().map(str::to_owned).collect();
+    let gone: Vec<_> = recorded.difference(now).collect();
+    assert!(gone.is_empty(), "programs may depend on these, which have changed or gone: {gone:#?}");
+    if env::var_os("GRIDREL_RECORD").is_some() {
+        return fs::write(path, now.iter().flat_map(|line| [line, "\n"]).collect::<String>()).unwrap();
+    }
+    let new: Vec<_> = now.difference(&recorded).collect();
+    assert!(new.is_empty(), "these are new, and will be promised for good; record them if that is meant: {new:#?}");
+}
+
+#[test]
+#[ignore = "needs the Rust version that Cargo.toml names, for its rustdoc JSON"]
+fn the_public_api_is_as_recorded() {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("api");
+    let status = Command::new(env!("CARGO"))
+        .args(["rustdoc", "--quiet", "--lib", "--no-default-features", "--target-dir"])
+        .arg(&target)
+        .args(["--", "-Z", "unstable-options", "--output-format", "json"])
+        .env("RUSTC_BOOTSTRAP", "1")
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .status();
+    assert!(status.unwrap().success());
+    let api = public_api::Builder::from_rustdoc_json(target.join("doc/gridrel.json"))
+        .omit_blanket_impls(true)
+        .build()
+        .unwrap();
+    // A trait's methods follow from its `impl` line, and these traits come and go with the compiler.
+    let noise = [
+        "::clone(",
+        "::fmt(",
+        "::eq(",
+        "::cmp(",
+        "::partial_cmp(",
+        "::hash<",
+        "::serialize<",
+        "Freeze",
+        "Unpin",
+        "UnwindSafe",
+        "StructuralPartialEq",
+    ];
+    let lines = api.items().map(ToString::to_string).filter(|line| noise.iter().all(|word| !line.contains(word)));
+    assert_as_recorded("api.txt", &lines.collect());
+}
+
+#[test]
+fn the_commands_and_their_options_are_as_recorded() {
+    // The completion script lists them all: `opts="-o -h --format ..."` under each `gridrel__name)`.
+    let (script, mut command, mut lines) = (stdout(&["completions", "bash"]), String::new(), BTreeSet::new());
+    for line in script.lines().map(str::trim) {
+        if let Some(name) = line.strip_prefix("gridrel__").and_then(|name| name.strip_suffix(')')) {
+            command = name.trim_start_matches("subcmd__").to_owned();
+        } else if let Some(options) =
+            line.strip_prefix("opts=\"").filter(|_| !command.is_empty() && !command.starts_with("help"))
+        {
+            let flags = options.trim_end_matches('"').split(' ').filter(|word| word.starts_with('-'));
+            lines.extend(flags.map(|flag| format!("{command} {flag}")));
+        }
+    }
+    assert!(lines.contains("analyze --target"));
+    assert_as_recorded("options.txt", &lines);
+}
