@@ -1,25 +1,10 @@
 //! The library's public API, and the commands' options, against their records.
-//!
-//! A line that leaves a record is a break, and must be put back. To record additions, run these
-//! tests with `GRIDREL_RECORD=1`.
 
 mod common;
 
-use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
+use std::{collections::BTreeSet, path::Path, process::Command};
 
-use common::stdout;
-
-fn assert_as_recorded(record: &str, now: &BTreeSet<String>) {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/records").join(record);
-    let recorded: BTreeSet<String> = fs::read_to_string(&path).unwrap().lines().map(str::to_owned).collect();
-    let gone: Vec<_> = recorded.difference(now).collect();
-    assert!(gone.is_empty(), "programs may depend on these, which have changed or gone: {gone:#?}");
-    if env::var_os("GRIDREL_RECORD").is_some() {
-        return fs::write(path, now.iter().flat_map(|line| [line, "\n"]).collect::<String>()).unwrap();
-    }
-    let new: Vec<_> = now.difference(&recorded).collect();
-    assert!(new.is_empty(), "these are new, and will be promised for good; record them if that is meant: {new:#?}");
-}
+use common::{assert_as_recorded, stdout};
 
 #[test]
 #[ignore = "needs the Rust version that Cargo.toml names, for its rustdoc JSON"]

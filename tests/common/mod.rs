@@ -3,7 +3,7 @@
 // Each test file uses a part of this.
 #![allow(dead_code)]
 
-use std::{env, path::PathBuf};
+use std::{collections::BTreeSet, env, fs, path::{Path, PathBuf}};
 
 use assert_cmd::Command;
 use serde_json::Value;
@@ -45,6 +45,20 @@ pub fn data(path: &str) -> String {
     PathBuf::from(folder).join(path).to_str().unwrap().to_owned()
 }
 
+/// Compares what is promised with a file under `tests/records`. A line that has left it is a
+/// break, and must be put back. To record additions, run the test with `GRIDREL_RECORD=1`.
+pub fn assert_as_recorded(record: &str, now: &BTreeSet<String>) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/records").join(record);
+    let recorded: BTreeSet<String> = fs::read_to_string(&path).unwrap().lines().map(str::to_owned).collect();
+    let gone: Vec<_> = recorded.difference(now).collect();
+    assert!(gone.is_empty(), "programs may depend on these, which have changed or gone: {gone:#?}");
+    if env::var_os("GRIDREL_RECORD").is_some() {
+        return fs::write(path, now.iter().flat_map(|line| [line, "\n"]).collect::<String>()).unwrap();
+    }
+    let new: Vec<_> = now.difference(&recorded).collect();
+    assert!(new.is_empty(), "these are new, and will be promised for good; record them if that is meant: {new:#?}");
+}
+
 /// A folder of files that goes when the test ends.
 pub struct Scratch(tempfile::TempDir);
 
@@ -60,8 +74,8 @@ impl Scratch {
     /// Writes a file and gives its path.
     pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
         let path = self.0.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, content).unwrap();
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
         self.path(name)
     }
 }
