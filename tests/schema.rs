@@ -43,7 +43,7 @@ const RUNS: &[&str] = &[
     "adequacy networks/egypt.csv --load-file networks/egypt-peaks.csv",
     "adequacy networks/afam.csv --load 550 --importance --step 10",
     "adequacy networks/afam.csv",
-    "reserve networks/rbts.dot --lead-time 4 --risk 0.001",
+    "reserve networks/rbts.dot --lead-time 4 --unit-repair-time 50 --risk 0.001",
     "reserve networks/egypt.csv --load-file networks/egypt-peaks.csv --method all --risk 1d/5y --scale-rates 1.1",
     "composite networks/rbts.dot --target 3",
     "composite networks/rbts.dot --load-file @hours.csv --method monte-carlo --samples 2000",
@@ -104,8 +104,11 @@ impl Checker {
             assert!(fields.contains_key(name.as_str().unwrap()), "`{run}`: {pointer} lacks {name}");
         }
         for (name, field) in fields {
-            let is_ends = rule["properties"][name].is_null() && (name.ends_with("_bounds") || name.ends_with("_interval"));
-            let property = if is_ends { "/$defs/ends".to_owned() } else { format!("{pointer}/properties/{name}") };
+            let property = match &rule["properties"][name] {
+                Value::Null if name.ends_with("_bounds") || name.ends_with("_interval") => "/$defs/ends".to_owned(),
+                Value::Null if rule["additionalProperties"].is_object() => format!("{pointer}/additionalProperties"),
+                _ => format!("{pointer}/properties/{name}"),
+            };
             self.check(run, &property, field);
             self.seen.insert(property);
         }
