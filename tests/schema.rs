@@ -68,7 +68,10 @@ fn inputs() -> Scratch {
 fn for_each_run(mut check: impl FnMut(&str, &[&str])) {
     let scratch = inputs();
     for run in RUNS {
-        let words: Vec<String> = run.split(' ').map(|word| word.strip_prefix('@').map_or(word.to_owned(), |name| scratch.path(name))).collect();
+        let words: Vec<String> = run
+            .split(' ')
+            .map(|word| word.strip_prefix('@').map_or(word.to_owned(), |name| scratch.path(name)))
+            .collect();
         check(run, &words.iter().map(String::as_str).collect::<Vec<_>>());
     }
 }
@@ -81,7 +84,8 @@ struct Checker {
 
 impl Checker {
     fn check(&mut self, run: &str, pointer: &str, value: &Value) {
-        let rule = self.schema.pointer(pointer).unwrap_or_else(|| panic!("`{run}`: the schema lacks {pointer}")).clone();
+        let rule =
+            self.schema.pointer(pointer).unwrap_or_else(|| panic!("`{run}`: the schema lacks {pointer}")).clone();
         if let Some(other) = rule["$ref"].as_str() {
             return self.check(run, &other[1..], value);
         }

@@ -103,13 +103,19 @@ impl Session {
         self.inputs.extend(inputs.into_iter().filter_map(|path| fs::canonicalize(path).ok()));
     }
 
+    /// Passes on what a reader said of its input.
+    pub fn relay(&self, notes: &[String], warnings: &[Diagnostic]) {
+        notes.iter().for_each(|note| self.note(note));
+        self.warn(warnings);
+    }
+
     pub fn warn(&self, warnings: &[Diagnostic]) {
         for warning in warnings.iter().take(MOST_WARNINGS) {
             self.tell(&diagnostic::warning(warning, self.colour));
         }
         if warnings.len() > MOST_WARNINGS {
             self.note(&format!(
-                "{}; `gridrel check` lists them all",
+                "{}; `gridrel check` lists them",
                 counted(warnings.len() - MOST_WARNINGS, "more warning")
             ));
         }

@@ -14,8 +14,7 @@ pub use megawatts::Megawatts;
 pub use network::{Branch, BranchKind, Network, Node, NodeId, Position};
 pub use schedule::{PlannedOutage, Schedule};
 pub use study::{
-    Component, ComponentId, ComponentKind, Graph, Link, LoadPoint, Origin, Study, StudyBuilder, Supply, Vertex,
-    Weighting,
+    Component, ComponentId, ComponentKind, Link, LoadPoint, Origin, Study, StudyBuilder, Supply, Vertex, Weighting,
 };
 pub use unit::{Fleet, Unit};
 

@@ -91,7 +91,7 @@ fn solve_exactly(
         return Err(Stop::WorkLimit);
     }
     let quick = ((QUICK_PAIRS / plan::pair_work(&circuit)) as u64, OPTIMISM * QUICK_PAIRS);
-    let (most_pairs, most_work) = if at_any_cost { (u64::MAX, refine::HOPELESS_WORK) } else { quick };
+    let (most_pairs, most_work) = if at_any_cost { (u64::MAX, f64::INFINITY) } else { quick };
     let control = &control.with_share_of_time(0.75).staged("solving exactly");
     let effort = Effort { pruning: Pruning::NONE, most_pairs, most_work };
     let problem = context.plan(circuit, effort, control)?;

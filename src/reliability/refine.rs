@@ -21,8 +21,10 @@ use crate::{
     wording::counted,
 };
 
-/// No machine has the memory for a plan that is expected to take more work than this.
-pub(super) const HOPELESS_WORK: f64 = 1e12;
+/// A plan that is expected to take more work than this gets only a brief probe, in case the
+/// estimate is wrong, as it is around a failing busbar with many lines.
+const HOPELESS_WORK: f64 = 1e12;
+const PROBE_PAIRS: u64 = 1_000_000;
 /// Plans overestimate, so one is started at up to this many times the pairs that it may join.
 const OPTIMISM: f64 = 20.0;
 /// The pairs that the whole grid, and one region, may join in their first rounds.
@@ -132,7 +134,7 @@ impl Ladder {
                 self.spent += pairs;
                 self.rise(coarsest, ledger.gaps().0 / context.tolerance, terrain);
                 if stop.is_some() {
-                    self.effort.most_work = (OPTIMISM * self.effort.most_work).min(HOPELESS_WORK);
+                    self.allow_more_work(OPTIMISM);
                 }
             }
         }
@@ -141,21 +143,34 @@ impl Ladder {
     /// After a round that was too much work to start: regions that have never run shrink, and
     /// otherwise the other ladder gets its turn before this one tries harder.
     fn give_way(&mut self) {
-        match &mut self.way {
-            Way::Regions { core, reach } if !self.has_climbed && *reach > 0 => {
-                (*core, *reach) = (*core / 3, *reach / 2)
+        match self.way {
+            Way::Regions { core, reach } if !self.has_climbed && reach > 0 => {
+                self.way = Way::Regions { core: core / 3, reach: reach / 2 }
             }
-            _ if self.effort.most_work >= HOPELESS_WORK => self.end = self.end.or(Some(Stop::WorkLimit)),
+            _ if self.is_probing() => self.end = self.end.or(Some(Stop::WorkLimit)),
+            _ if self.effort.most_work >= HOPELESS_WORK => {
+                self.effort = Effort { most_pairs: PROBE_PAIRS, most_work: f64::INFINITY, ..self.effort };
+            }
             _ => {
                 self.spent += self.effort.most_pairs;
-                self.effort.most_work = (OPTIMISM * self.effort.most_work).min(HOPELESS_WORK);
+                self.allow_more_work(OPTIMISM);
             }
+        }
+    }
+
+    fn is_probing(&self) -> bool {
+        self.effort.most_work.is_infinite()
+    }
+
+    fn allow_more_work(&mut self, factor: f64) {
+        if !self.is_probing() {
+            self.effort.most_work = (factor * self.effort.most_work).min(HOPELESS_WORK);
         }
     }
 
     /// After a round that used the threshold `coarsest` and left gaps of `shortfall` tolerances.
     fn rise(&mut self, coarsest: f64, shortfall: f64, terrain: &Terrain<'_>) {
-        let Effort { pruning, most_pairs, most_work } = &mut self.effort;
+        let Effort { pruning, most_pairs, .. } = &mut self.effort;
         let was_coarsened = coarsest > pruning.threshold;
         if was_coarsened {
             self.spent += *most_pairs;
@@ -177,9 +192,10 @@ impl Ladder {
         };
         pruning.slack /= 4.0;
         *most_pairs = most_pairs.saturating_mul(4);
-        *most_work = (4.0 * *most_work).min(HOPELESS_WORK);
+        self.allow_more_work(4.0);
         self.has_climbed = true;
-        self.end = self.end.or(is_at_top.then_some(Stop::WorkLimit));
+        let is_over = is_at_top || was_coarsened && self.is_probing();
+        self.end = self.end.or(is_over.then_some(Stop::WorkLimit));
     }
 
     /// What the regions gave, and why any gave nothing.

@@ -3,7 +3,11 @@
 // Each test file uses a part of this.
 #![allow(dead_code)]
 
-use std::{collections::BTreeSet, env, fs, path::{Path, PathBuf}};
+use std::{
+    collections::BTreeSet,
+    env, fs,
+    path::{Path, PathBuf},
+};
 
 use assert_cmd::Command;
 use serde_json::Value;

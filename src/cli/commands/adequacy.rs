@@ -5,11 +5,7 @@ use std::path::PathBuf;
 use crate::{
     analysis::Measure,
     cli::{
-        options::{
-            ChartOptions, LimitOptions,
-            fleet::{RatedFleetOptions, read_loads},
-            value,
-        },
+        options::{ChartOptions, LimitOptions, RatedFleetOptions, read_loads, value},
         session::Session,
     },
     error::Result,

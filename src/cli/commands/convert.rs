@@ -48,8 +48,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let path = args.output.as_deref().filter(|&path| path != Path::new("-"));
     let form = args.format.map_or_else(|| path.map_or(Ok(Form::Dot), form_of), Ok)?;
     let network = args.network.read(session)?;
-    network.notes.iter().for_each(|note| session.note(note));
-    session.warn(&network.warnings);
+    session.relay(&network.notes, &network.warnings);
     match form {
         Form::Dot => session.write(path, |out| dot::write(&network, out)),
         Form::Xlsx => {

@@ -2,10 +2,7 @@
 
 use crate::{
     cli::{
-        options::{
-            ChartOptions, LimitOptions,
-            fleet::{FleetOptions, TrialOptions, width},
-        },
+        options::{ChartOptions, FleetOptions, LimitOptions, TrialOptions, value},
         session::Session,
     },
     error::{Diagnostic, Result},
@@ -26,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     truncate: Option<String>,
     /// Round the table to multiples of this, keeping the mean outage
-    #[arg(long, value_name = "MW", value_parser = width)]
+    #[arg(long, value_name = "MW", value_parser = value::positive_megawatts)]
     step: Option<Megawatts>,
     /// How to compute [default: convolution]
     #[arg(long, value_enum, help_heading = "Method")]

@@ -1,8 +1,10 @@
 //! `gridrel cuts`
 
-use super::paths::SetOptions;
 use crate::{
-    cli::{options::value, session::Session},
+    cli::{
+        options::{SetOptions, value},
+        session::Session,
+    },
     error::Result,
     output::views::sets::{CountView, CutsView, Kind},
     sets,

@@ -7,15 +7,12 @@ use clap::ValueEnum;
 use crate::{
     analysis::{Measure, analyze},
     cli::{
-        options::{SolverOptions, StudyOptions, extension},
+        options::{SolverOptions, StudyOptions, extension, write_picture},
         session::Session,
     },
     error::{Diagnostic, Result},
     model::Study,
-    output::{
-        chart,
-        map::{Map, Neighbourhood, Options},
-    },
+    output::map::{Map, Neighbourhood, Options},
 };
 
 const DEFAULT_HOPS: usize = 3;
@@ -99,12 +96,5 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     if map.is_crowded() && options.neighbourhood.is_none() {
         session.note("on a grid this large only the worst places are named; --around NODE draws one of them in full");
     }
-    let svg = map.svg();
-    let bytes = if args.format() == Format::Png {
-        session.warn(chart::png_warning(&svg).as_slice());
-        chart::png(&svg)?
-    } else {
-        svg.into_bytes()
-    };
-    session.write(path, |out| out.write_all(&bytes))
+    write_picture(map.svg(), args.format() == Format::Png, path, session)
 }

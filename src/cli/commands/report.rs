@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::outages::PlanningOptions;
 use crate::{
     cli::{
-        options::{extension, value},
+        options::{PlanningOptions, extension, value},
         session::Session,
     },
     error::Result,

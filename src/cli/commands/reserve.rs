@@ -4,11 +4,7 @@ use std::path::PathBuf;
 
 use crate::{
     cli::{
-        options::{
-            ChartOptions, LimitOptions,
-            fleet::{RatedFleetOptions, TrialOptions, read_loads, width},
-            value,
-        },
+        options::{ChartOptions, LimitOptions, RatedFleetOptions, TrialOptions, read_loads, value},
         session::Session,
     },
     error::Result,
@@ -33,7 +29,7 @@ pub struct Args {
     #[arg(long, value_name = "HOURS", value_parser = value::positive)]
     lead_time: Option<f64>,
     /// The peak load, of which each reserve is given as a share [default: a network's demand]
-    #[arg(long, visible_alias = "load", value_name = "MW", value_parser = width, help_heading = "Load")]
+    #[arg(long, visible_alias = "load", value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Load")]
     peak: Option<Megawatts>,
     /// Daily peaks or hourly loads, which give the peak and the loads that trials draw
     #[arg(long, value_name = "FILE", help_heading = "Load")]

@@ -10,7 +10,7 @@ use crate::{
     error::Result,
     generation::Sampling,
     input,
-    model::{Availability, Fleet, LoadSeries, Megawatts},
+    model::{Availability, Fleet, Megawatts},
 };
 
 #[derive(Args)]
@@ -39,8 +39,7 @@ impl FleetOptions {
         if let Some(folder) = Path::new(units).parent().and_then(Path::file_name).filter(|_| fleet.name == "units") {
             fleet.name = folder.to_string_lossy().into_owned();
         }
-        fleet.notes.iter().for_each(|note| session.note(note));
-        session.warn(fleet.warnings());
+        session.relay(&fleet.notes, fleet.warnings());
         if let Some(q) = &self.unit_outage_rate {
             fleet.set_default_availability(Availability::parse(q, "--unit-outage-rate")?.complement());
         }
@@ -57,7 +56,7 @@ pub struct RatedFleetOptions {
     #[arg(long, value_name = "HOURS", value_parser = value::positive, help_heading = "Failure data")]
     unit_repair_time: Option<f64>,
     /// For a fleet with too many states, give certified bounds from a grid at least this fine
-    #[arg(long, value_name = "MW", value_parser = width, help_heading = "Limits")]
+    #[arg(long, value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Limits")]
     pub step: Option<Megawatts>,
 }
 
@@ -76,7 +75,7 @@ pub struct TrialOptions {
     #[command(flatten)]
     sampling: SamplingOptions,
     /// The width of the classes that sampled outages are grouped in [default: to suit the fleet]
-    #[arg(long, value_name = "MW", value_parser = width, help_heading = "Method")]
+    #[arg(long, value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Method")]
     class_width: Option<Megawatts>,
 }
 
@@ -84,20 +83,4 @@ impl TrialOptions {
     pub fn sampling(&self) -> Sampling {
         Sampling { seed: self.sampling.seed, trials: self.sampling.samples, class_width: self.class_width }
     }
-}
-
-/// Reads a load file, and shows its notes and warnings.
-pub fn read_loads(path: &Path, session: &mut Session) -> Result<LoadSeries> {
-    let loads = input::read_loads(path)?;
-    session.protect([path]);
-    loads.notes.iter().for_each(|note| session.note(note));
-    session.warn(loads.warnings());
-    Ok(loads)
-}
-
-/// A number of MW above zero.
-pub fn width(text: &str) -> Result<Megawatts, String> {
-    Some(value::megawatts(text)?)
-        .filter(|&width| width > Megawatts::ZERO)
-        .ok_or_else(|| "expected MW above 0".to_owned())
 }

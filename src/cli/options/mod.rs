@@ -1,13 +1,22 @@
 //! The groups of options that commands share, so that each means the same everywhere.
 
 mod analysis;
-pub(super) mod fleet;
+mod fleet;
+mod load;
 mod network;
 mod output;
+mod planning;
+mod sets;
 mod solver;
 pub(super) mod value;
 
-pub(super) use analysis::AnalysisOptions;
-pub(super) use network::{NetworkOptions, StudyOptions};
-pub(super) use output::{ChartOptions, Format, OutputOptions, extension};
-pub(super) use solver::{LimitOptions, SamplingOptions, SolverOptions, ThreadOptions};
+pub(super) use self::{
+    analysis::AnalysisOptions,
+    fleet::{FleetOptions, RatedFleetOptions, TrialOptions},
+    load::{CompositeOptions, read_loads},
+    network::{NetworkOptions, StudyOptions},
+    output::{ChartOptions, Format, OutputOptions, extension, write_picture},
+    planning::PlanningOptions,
+    sets::SetOptions,
+    solver::{LimitOptions, SamplingOptions, SolverOptions},
+};

@@ -72,8 +72,7 @@ impl StudyOptions {
     }
 
     pub fn build(&self, network: Network, session: &Session) -> Result<Study> {
-        network.notes.iter().for_each(|note| session.note(note));
-        session.warn(&network.warnings);
+        session.relay(&network.notes, &network.warnings);
         let mut builder = Study::builder(network);
         builder = self.source.iter().fold(builder, |builder, node| builder.source(node));
         builder = self.target.iter().fold(builder, |builder, node| builder.target(node));

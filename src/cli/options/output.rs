@@ -78,13 +78,18 @@ fn draw(view: &dyn View, path: &Path, session: &Session) -> Result<()> {
     if panels.is_empty() {
         return Err(Diagnostic::new("this result has nothing to draw").with_help("leave out --chart").into());
     }
-    let svg = chart::svg(&panels);
-    let is_png = extension(path) == "png";
-    if is_png {
+    write_picture(chart::svg(&panels), extension(path) == "png", Some(path), session)
+}
+
+/// Writes an SVG document as it is, or as PNG.
+pub fn write_picture(svg: String, as_png: bool, path: Option<&Path>, session: &Session) -> Result<()> {
+    let bytes = if as_png {
         session.warn(chart::png_warning(&svg).as_slice());
-    }
-    let bytes = if is_png { chart::png(&svg)? } else { svg.into_bytes() };
-    session.write(Some(path), |out| out.write_all(&bytes))
+        chart::png(&svg)?
+    } else {
+        svg.into_bytes()
+    };
+    session.write(path, |out| out.write_all(&bytes))
 }
 
 fn picture(text: &str) -> Result<PathBuf, String> {

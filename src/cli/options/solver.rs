@@ -12,22 +12,6 @@ use crate::{
 };
 
 #[derive(Args)]
-pub struct ThreadOptions {
-    /// The threads to use; results do not depend on it [default: every core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Limits")]
-    threads: Option<u16>,
-}
-
-impl ThreadOptions {
-    pub fn apply(&self) {
-        if let Some(threads) = self.threads {
-            // It fails only where the pool has been set up already.
-            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        }
-    }
-}
-
-#[derive(Args)]
 pub struct LimitOptions {
     /// Stop after this long, with the best result so far
     #[arg(long, value_name = "SECONDS", value_parser = value::seconds, help_heading = "Limits")]
@@ -36,14 +20,18 @@ pub struct LimitOptions {
     #[arg(long, value_name = "MB", value_parser = value::count::<usize>, help_heading = "Limits")]
     #[arg(default_value_t = Control::DEFAULT_MEMORY_MB)]
     memory_limit: usize,
-    #[command(flatten)]
-    threads: ThreadOptions,
+    /// The threads to use; results do not depend on it [default: every core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Limits")]
+    threads: Option<u16>,
 }
 
 impl LimitOptions {
     /// Call it once the input is read: from then on, Ctrl-C asks for the best result so far.
     pub fn control(&self, session: &Session) -> Control {
-        self.threads.apply();
+        if let Some(threads) = self.threads {
+            // It fails only where the pool has been set up already.
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        }
         session.control(self.time_limit).with_memory_limit_mb(self.memory_limit)
     }
 }

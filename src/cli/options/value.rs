@@ -34,3 +34,8 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (id, value) = text.rsplit_once('=').ok_or("expected ID=P, as in 7=0.95")?;
     Ok((id.to_owned(), value.to_owned()))
 }
+
+/// A number of MW above zero.
+pub fn positive_megawatts(text: &str) -> Result<Megawatts, String> {
+    Some(megawatts(text)?).filter(|&power| power > Megawatts::ZERO).ok_or_else(|| "expected MW above 0".to_owned())
+}

@@ -44,7 +44,9 @@ impl<'a> Tree<'a> {
         for part in &circuit.parts {
             let mut boundary: Vec<_> = part.ends.iter().map(|&end| (end, 1)).collect();
             boundary.sort_unstable();
-            let rows = if part.component.is_some() { 2.0 } else { 1.0 };
+            // A line to a dead end joins nothing, so its two states come to one row.
+            let shared_ends = part.ends.iter().filter(|&&end| parts_at[end as usize].len() > 1).count();
+            let rows = if part.component.is_some() && (shared_ends > 1 || part.feed != Feed::None) { 2.0 } else { 1.0 };
             let plants = matches!(part.feed, Feed::Plant(_)).into();
             tree.clusters.push(Cluster { halves: None, lanes: boundary.len(), boundary, rows, work: 0.0, plants });
         }

@@ -1,0 +1,45 @@
+//! Load files, and what a composite study takes besides the network.
+
+use std::path::{Path, PathBuf};
+
+use super::value;
+use crate::{
+    cli::session::Session,
+    composite::Options,
+    error::Result,
+    input,
+    model::{LoadSeries, Megawatts},
+};
+
+/// Reads a load file, and shows its notes and warnings.
+pub fn read_loads(path: &Path, session: &mut Session) -> Result<LoadSeries> {
+    let loads = input::read_loads(path)?;
+    session.protect([path]);
+    session.relay(&loads.notes, loads.warnings());
+    Ok(loads)
+}
+
+#[derive(clap::Args)]
+pub struct CompositeOptions {
+    /// Hourly loads or daily peaks, whose shape every load follows
+    #[arg(long, value_name = "FILE", help_heading = "Load")]
+    pub load_file: Option<PathBuf>,
+    /// Scale every demand, so that they sum to this
+    #[arg(long, value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Load")]
+    peak: Option<Megawatts>,
+    /// Sample until the system's 95% intervals are within this share, as 0.05 or 5% [default: 1%]
+    #[arg(long, value_name = "X", value_parser = relative_error, help_heading = "Method")]
+    relative_error: Option<f64>,
+}
+
+impl CompositeOptions {
+    pub fn options(&self, session: &mut Session) -> Result<Options> {
+        let loads = self.load_file.as_ref().map(|path| read_loads(path, session)).transpose()?;
+        let relative_error = self.relative_error.unwrap_or(Options::default().relative_error);
+        Ok(Options { loads, peak: self.peak, relative_error })
+    }
+}
+
+fn relative_error(text: &str) -> Result<f64, String> {
+    value::fraction(text).ok().filter(|&share| share > 0.0).ok_or_else(|| "expected a share, as 0.05 or 5%".to_owned())
+}

@@ -1,0 +1,61 @@
+//! What `outages` and `report` both take.
+
+use std::path::PathBuf;
+
+use super::{CompositeOptions, SolverOptions, StudyOptions, value};
+use crate::{
+    cli::session::Session,
+    error::Result,
+    input,
+    maintenance::{self, Options},
+    model::{Schedule, Study},
+};
+
+#[derive(clap::Args)]
+#[command(mut_arg("load_file", |arg| arg.requires("with_ratings")))]
+#[command(mut_arg("peak", |arg| arg.requires("with_ratings")))]
+#[command(mut_arg("relative_error", |arg| arg.requires("with_ratings")))]
+pub struct PlanningOptions {
+    /// Judge a dated plan: a table with the columns id, start and end
+    #[arg(long, value_name = "FILE", help_heading = "Outages")]
+    pub schedule: Option<PathBuf>,
+    /// Judge in MW and MWh not served, with generation, competing loads and branch ratings
+    #[arg(long = "composite", help_heading = "Outages")]
+    with_ratings: bool,
+    /// Flag an overlap whose risk is this many times that of the separate outages
+    #[arg(long, value_name = "X", value_parser = factor, default_value_t = Options::DEFAULT_FACTOR, help_heading = "Outages")]
+    factor: f64,
+    /// Solve the pairs of at most N components [default: all, on a small grid]
+    #[arg(long, value_name = "N", value_parser = value::count::<usize>, help_heading = "Outages")]
+    solves: Option<usize>,
+    #[command(flatten)]
+    pub study: StudyOptions,
+    #[command(flatten)]
+    pub composite: CompositeOptions,
+    #[command(flatten)]
+    pub solver: SolverOptions,
+}
+
+impl PlanningOptions {
+    /// Reads every input. A bus that the plan or `named` takes out needs no failure data.
+    pub fn load(&self, named: &[String], session: &mut Session) -> Result<(Study, Option<Schedule>, Options)> {
+        let mut network = self.study.network.read(session)?;
+        let schedule = self.schedule.as_ref().map(input::read_schedule).transpose()?;
+        session.protect(&self.schedule);
+        if let Some(schedule) = &schedule {
+            session.relay(&schedule.notes, schedule.warnings());
+        }
+        let planned = schedule.iter().flat_map(Schedule::ids);
+        maintenance::admit_nodes(&mut network, planned.chain(named.iter().map(String::as_str)));
+        let study = self.study.build(network, session)?;
+        // A slip in an id is reported before any long solve.
+        named.iter().try_for_each(|id| study.find_component(id).map(drop))?;
+        schedule.iter().try_for_each(|schedule| maintenance::bookings(&study, schedule).map(drop))?;
+        let composite = self.with_ratings.then(|| self.composite.options(session)).transpose()?;
+        Ok((study, schedule, Options { composite, factor: self.factor, solves: self.solves }))
+    }
+}
+
+fn factor(text: &str) -> Result<f64, String> {
+    value::positive(text).ok().filter(|&factor| factor > 1.0).ok_or_else(|| "expected a number above 1".to_owned())
+}

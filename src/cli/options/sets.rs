@@ -1,0 +1,51 @@
+//! What `paths` and `cuts` both take.
+
+use super::{Format, LimitOptions, OutputOptions, StudyOptions, value};
+use crate::{
+    cli::session::Session,
+    error::Result,
+    model::Study,
+    output::views::sets::{Kind, Listing},
+    sets::{self, Sets},
+};
+
+#[derive(clap::Args)]
+pub struct SetOptions {
+    /// Only the sets of at most K components
+    #[arg(long, value_name = "K", value_parser = value::count::<usize>)]
+    max_order: Option<usize>,
+    /// Only the N shortest [default: all, or the first 1000 of over a million]
+    #[arg(long, value_name = "N", value_parser = value::count::<usize>)]
+    limit: Option<usize>,
+    /// Count the sets, and list none
+    #[arg(long, conflicts_with_all = ["limit", "top"])]
+    pub count: bool,
+    #[command(flatten)]
+    study: StudyOptions,
+    #[command(flatten)]
+    pub output: OutputOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl SetOptions {
+    pub fn load(&self, session: &mut Session) -> Result<(Study, sets::Options)> {
+        let study = self.study.load(session)?;
+        Ok((
+            study,
+            sets::Options { max_order: self.max_order, limit: self.limit, control: self.limits.control(session) },
+        ))
+    }
+
+    /// Also tells standard error what the format has no room for.
+    pub fn listing<'a>(&self, study: &'a Study, kind: Kind, sets: &'a Sets, session: &Session) -> Listing<'a> {
+        let listing = Listing { study, kind, sets, limit: self.limit, top: self.output.top };
+        if self.output.format() != Format::Table {
+            listing.shortfall().iter().for_each(|note| session.note(note));
+        }
+        if self.output.format() == Format::Csv {
+            kind.notes(study).iter().for_each(|note| session.note(note));
+        }
+        listing
+    }
+}
