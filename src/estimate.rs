@@ -108,6 +108,13 @@ impl Estimate {
     }
 }
 
+/// A number known exactly, such as an input.
+impl From<f64> for Estimate {
+    fn from(value: f64) -> Self {
+        Self::exact(value)
+    }
+}
+
 /// Writes an estimate as the JSON fields `name`, and `name_bounds` or `name_interval`.
 pub(crate) trait SerializeEstimate: SerializeMap {
     /// Writes the ends only where the figure is not exact, and `null` for no figure.

@@ -2,7 +2,7 @@
 //!
 //! In a page, an `sh` block holds commands that must succeed. A `console` block also holds what
 //! each prints, in which a line `...` stands for any lines. A block headed like `csv lines.csv`
-//! is saved under that name first. A block headed `sh ignore` needs files that are not bundled.
+//! is saved under that name first.
 
 mod common;
 
@@ -59,7 +59,10 @@ fn follow(page: &Path) -> usize {
         let (heading, body) = block.split_once('\n').unwrap();
         let body = body.replace("\\\n", " ");
         match heading.split_once(' ').unwrap_or((heading, "")) {
-            ("sh", "") => commands += body.lines().map(|line| run(line, &folder)).count(),
+            ("sh", "") => {
+                body.lines().for_each(|line| drop(run(line, &folder)));
+                commands += body.lines().count();
+            }
             ("console", "") => {
                 for session in format!("\n{body}").split("\n$ ").skip(1) {
                     let lines: Vec<&str> = session.trim_end().lines().collect();

@@ -328,6 +328,8 @@ impl Network {
     }
 }
 
+// Node ids are private to the crate, so this is no part of its API.
+#[doc(hidden)]
 impl std::ops::Index<NodeId> for Network {
     type Output = Node;
 

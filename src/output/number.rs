@@ -36,13 +36,6 @@ pub(crate) fn ends(figure: Estimate, digits: usize) -> String {
     range(figure, digits, to_scientific)
 }
 
-/// A number known exactly, such as an input.
-impl From<f64> for Estimate {
-    fn from(value: f64) -> Self {
-        Self::exact(value)
-    }
-}
-
 type Notation = fn(f64, usize) -> String;
 
 /// The most digits on which both ends agree, or else the ends themselves.
