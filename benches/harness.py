@@ -38,7 +38,9 @@ def case(name: str) -> Path:
 
 @cache
 def binary() -> Path:
-    """The release build, made if it is out of date."""
+    """The binary that GRIDREL names, or else the release build, made if it is out of date."""
+    if named := os.environ.get("GRIDREL"):
+        return Path(named)
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     return ROOT / "target" / "release" / "gridrel"
 

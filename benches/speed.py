@@ -6,6 +6,7 @@ order. Both get every core. G is Graphillion's time for one pair of case_ACTIVSg
 """
 
 import json
+import random
 import re
 import sys
 import tempfile
@@ -70,8 +71,6 @@ def lattice(side: int) -> Pair:
 
 def dense(nodes: int) -> Pair:
     """A seeded random graph with about a fifth of all possible lines, each working half the time."""
-    import random
-
     chance = random.Random(1)
     edges = tuple((a, b) for a in range(nodes) for b in range(a) if chance.random() < 0.2)
     return Pair(edges, 0, nodes - 1, 0.5, dot_file("dense", edges))
@@ -221,7 +220,12 @@ def limited(pair: Pair, option: str, limit: int) -> Row:
     low, high = sampled["unreliability_interval"]
     require(lower <= 2 * high - low and 2 * low - high <= upper, "the bounds are far from a sample")
     used, unit = (run.seconds, "s") if option == "--time-limit" else (run.peak_mb, "MB")
-    return f"{run.seconds:.1f} s; {lower:.3e} to {upper:.3e}", run.peak_mb, f"{1.2 * limit:g} {unit}", used <= 1.2 * limit
+    return (
+        f"{run.seconds:.1f} s; {lower:.3e} to {upper:.3e}",
+        run.peak_mb,
+        f"{1.2 * limit:g} {unit}",
+        used <= 1.2 * limit,
+    )
 
 
 def rows() -> Iterator[tuple[str, Callable[[], Row]]]:

@@ -15,7 +15,7 @@ const RUNS: &[&str] = &[
     "analyze networks/substation.dot",
     "analyze networks/ikrpn-plants.dot --target Rezgare",
     "analyze networks/bridge.dot --method monte-carlo --samples 1000",
-    "analyze @dense.dot --samples 2000",
+    "analyze @dense.dot --samples 2000 --memory-limit 20",
     "importance networks/ikrpn.dot --method dotson --max-events 5",
     "paths networks/ikrpn.dot --target Rezgare",
     "paths networks/ikrpn-plants.dot --target Rezgare --limit 2 --max-order 5",
