@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -73,8 +73,14 @@ def measure(command: Sequence[str | Path]) -> Run:
 
 
 def gridrel(*args: str | Path, repeats: int = 1) -> Run:
-    """The fastest of `repeats` runs of the release build."""
-    return min((measure([binary(), *args]) for _ in range(repeats)), key=lambda run: run.seconds)
+    """The fastest of `repeats` runs of the release build. Only the first pays for starting GNU time."""
+    run = measure([binary(), *args])
+    for _ in range(repeats - 1):
+        with tempfile.TemporaryFile() as stdout:
+            start = time.perf_counter()
+            subprocess.run([binary(), *args], stdout=stdout, stderr=subprocess.DEVNULL, check=True)
+            run = replace(run, seconds=min(run.seconds, time.perf_counter() - start))
+    return run
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

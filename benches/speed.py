@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 import harness
+from edge_order import Edge, frontiers, narrow_order
 
-Edge = tuple[int, int]
 # What was measured, the peak memory, the target, and whether it was met.
 Row = tuple[str, float, str, bool]
 
@@ -76,52 +76,6 @@ def dense(nodes: int) -> Pair:
     return Pair(edges, 0, nodes - 1, 0.5, dot_file("dense", edges))
 
 
-def narrow_order(edges: list[Edge], beam: int = 3000) -> list[Edge]:
-    """The edges in an order with a small frontier, by a beam search over orders of the vertices."""
-    index = {vertex: at for at, vertex in enumerate(sorted({vertex for edge in edges for vertex in edge}))}
-    around: list[set[int]] = [set() for _ in index]
-    for a, b in edges:
-        around[index[a]].add(index[b])
-        around[index[b]].add(index[a])
-    # Dead ends add one to any frontier; they go in beside their root afterwards.
-    hanging: list[list[int]] = [[] for _ in index]
-    ends = [vertex for vertex, others in enumerate(around) if len(others) == 1]
-    for end in ends:
-        for root in around[end]:
-            around[root].remove(end)
-            hanging[root] += [end, *hanging[end]]
-            if len(around[root]) == 1:
-                ends.append(root)
-        around[end] = set()
-    core = [vertex for vertex, others in enumerate(around) if others]
-    masks = [sum(1 << other for other in others) for others in around]
-
-    states: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = [(0.0, 1 << v, (v,), (v,)) for v in core]
-    for _ in core[1:]:
-        grown: dict[int, tuple[float, int, tuple[int, ...], tuple[int, ...]]] = {}
-        for cost, placed, frontier, order in states:
-            for vertex in {other for edge in frontier for other in around[edge] if not placed >> other & 1}:
-                now = placed | 1 << vertex
-                left = tuple(other for other in (*frontier, vertex) if masks[other] & ~now)
-                total = cost + 3.0 ** len(left) * (1 + len(hanging[vertex]))
-                if now not in grown or total < grown[now][0]:
-                    grown[now] = (total, now, left, (*order, vertex))
-        states = sorted(grown.values(), key=lambda state: state[0] + 10 * 3.0 ** len(state[2]))[:beam]
-    place = {vertex: at for at, vertex in enumerate(v for root in states[0][3] for v in (root, *hanging[root]))}
-    return sorted(edges, key=lambda edge: sorted((place[index[edge[0]]], place[index[edge[1]]]), reverse=True))
-
-
-def frontier(order: list[Edge]) -> int:
-    """The most vertices that have edges on both sides of a point in the order."""
-    last = {vertex: at for at, edge in enumerate(order) for vertex in edge}
-    open_vertices: set[int] = set()
-    widest = 0
-    for at, edge in enumerate(order):
-        open_vertices = {vertex for vertex in (*open_vertices, *edge) if last[vertex] > at}
-        widest = max(widest, len(open_vertices))
-    return widest
-
-
 def run_graphillion(job_file: str) -> None:
     """In a process of its own, so that its memory is its own."""
     from graphillion import GraphSet
@@ -149,7 +103,7 @@ def graphillion(pair: Pair) -> tuple[float, float, float]:
     job.write_text(json.dumps({"edges": edges, "traversal": traversal, "terminals": [pair.source, pair.target]}))
     runs = [harness.measure([sys.executable, __file__, "--graphillion", job]) for _ in range(3)]
     best = min(runs, key=lambda run: run.json()["seconds"])
-    how = "bfs order" if is_lattice else f"frontier {frontier(order)}"
+    how = "bfs order" if is_lattice else f"frontier {max(frontiers(order))}"
     print(f"Graphillion, {pair.file.stem}, {how}: {best.json()['seconds']:.2f} s, {best.peak_mb:.0f} MB", flush=True)
     return best.json()["seconds"], best.peak_mb, best.json()["unreliability"]
 
@@ -206,7 +160,7 @@ def digraph() -> Row:
 
 
 def threads() -> Row:
-    options: list[str | Path] = [harness.case("case_ACTIVSg10k"), "--reliability", "0.99"]
+    options: list[str | Path] = [harness.case("case_ACTIVSg70k"), "--reliability", "0.999"]
     one, two = (analyze(*options, "--threads", count, repeats=2) for count in "12")
     require(one.stdout == two.stdout, "the output depends on the threads")
     ratio = one.seconds / two.seconds
@@ -241,7 +195,7 @@ def rows() -> Iterator[tuple[str, Callable[[], Row]]]:
         yield f"All loads: {case}, p = 0.99", partial(all_load_points, case, 0.99, 10, 2000)
     yield "All loads: case_ACTIVSg70k, p = 0.999", partial(all_load_points, "case_ACTIVSg70k", 0.999, 10, 2000)
     yield "One pair: case_ACTIVSg500 as a digraph, p = 0.999", digraph
-    yield "One thread and two: case_ACTIVSg10k, p = 0.99", threads
+    yield "One thread and two: case_ACTIVSg70k, p = 0.999", threads
     for name, pair in [("40 x 40 lattice", lattice(40)), ("dense graph", dense(60))]:
         for option, limit in [("--time-limit", 3), ("--memory-limit", 300)]:
             yield f"{name}, {option} {limit}", partial(limited, pair, option, limit)

@@ -90,6 +90,8 @@ pub(crate) struct Solution {
     pub failures_per_year: Option<Vec<Estimate>>,
     /// In the order of the study's components.
     pub components: Vec<Conditional>,
+    /// How far rounding may move a Birnbaum importance, as a share of U1.
+    pub rounding: f64,
     /// How many states were drawn, if the method samples.
     pub samples: Option<u64>,
     pub stop: Option<Stop>,

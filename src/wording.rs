@@ -13,6 +13,12 @@ pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a 
         .map(|(_, candidate)| candidate)
 }
 
+/// A name as it must be typed on a command line.
+pub(crate) fn as_argument(name: &str) -> String {
+    let is_plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.:".contains(c));
+    if is_plain { name.to_owned() } else { format!("{name:?}") }
+}
+
 /// `16049` as `16,049`.
 pub(crate) fn grouped(count: impl ToString) -> String {
     let digits = count.to_string();

@@ -156,16 +156,27 @@ fn a_load_point_out_of_reach_is_lost_and_warned_of() {
 }
 
 #[test]
+fn a_missing_demand_is_warned_of() {
+    let scratch = Scratch::new();
+    let file =
+        scratch.file("grid.dot", "graph { edge [p=0.9]; s [source=true]; a [demand=5]; b [load=true]; s--a--b }");
+    let output = gridrel(&["analyze", &file]).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("with no demand for b, all load points are weighted equally")
+    );
+}
+
+#[test]
 fn bad_requests_name_their_cure() {
     let scratch = Scratch::new();
-    let bare = scratch.file("bare.dot", "graph {\n  a -- b\n}");
+    let bare = scratch.file("bare.dot", "graph {\n  \"a 1\" -- b\n}");
     for (args, expected) in [
         (&["analyze", IKRPN, "--target", "Rezgar"][..], "did you mean \"Rezgare\"?"),
         (&["analyze", IKRPN, "--outage", "99"], "there is no component \"99\""),
         (&["analyze", IKRPN, "--reliability", "99"], "for a percentage, write \"99%\""),
-        (&["analyze", &bare, "--reliability", "0.9"], "name one with --source a"),
-        (&["analyze", &bare, "--source", "a"], "bare.dot:2:"),
-        (&["analyze", &bare, "--source", "a"], "--default-reliability"),
+        (&["analyze", &bare, "--reliability", "0.9"], "name one with --source \"a 1\""),
+        (&["analyze", &bare, "--source", "a 1"], "bare.dot:2:"),
+        (&["analyze", &bare, "--source", "a 1"], "--default-reliability"),
     ] {
         let message = refusal(args);
         assert!(message.contains(expected), "{message}");

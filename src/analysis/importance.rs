@@ -68,10 +68,12 @@ pub struct Importance {
     pub improvement_potential: Estimate,
     /// U1.
     pub(crate) unreliability_if_failed: Estimate,
+    /// How far rounding may have moved the Birnbaum importance, as a share of it.
+    blur: f64,
 }
 
 impl Importance {
-    pub(super) fn new(study: &Study, id: ComponentId, given: Conditional, system: Estimate) -> Self {
+    pub(super) fn new(study: &Study, id: ComponentId, given: Conditional, system: Estimate, rounding: f64) -> Self {
         let component = study.component(id);
         let availability = study.availability(id);
         let caused = given.birnbaum.scaled(availability.q());
@@ -95,7 +97,19 @@ impl Importance {
             rrw: improvement.over(given.perfect).map(|x| 1.0 + x),
             improvement_potential: improvement,
             unreliability_if_failed: given.failed,
+            blur: rounding * given.failed.upper() / given.birnbaum.value(),
         }
+    }
+
+    /// A figure as it may be printed. One that is exact, but is a difference so small that
+    /// rounding reaches its first digits, gets bounds.
+    pub(crate) fn printable(&self, measure: Measure) -> Estimate {
+        let figure = self.measure(measure);
+        let is_difference = !matches!(measure, Measure::Raw | Measure::Rrw);
+        if is_difference && figure.is_exact() && self.blur.is_finite() && self.blur > 1e-6 {
+            return Estimate::bounded(figure.value() * (1.0 - self.blur).max(0.0), figure.value() * (1.0 + self.blur));
+        }
+        figure
     }
 
     /// One of the figures, by name.

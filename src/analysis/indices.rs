@@ -139,7 +139,7 @@ impl Analysis {
             .collect();
         load_points.sort_by_cached_key(|point| descending(point.indices.unreliability));
 
-        let importance = |(id, &given)| Importance::new(study, id, given, solution.system);
+        let importance = |(id, &given)| Importance::new(study, id, given, solution.system, solution.rounding);
         let mut components: Vec<_> = study.component_ids().zip(&solution.components).map(importance).collect();
         importance::rank(&mut components, Measure::default());
 

@@ -79,6 +79,7 @@ impl Totals {
         let frequencies: Option<Vec<f64>> =
             study.component_ids().map(|id| study.failure(id).frequency_per_year()).collect();
         let solution = Solution {
+            rounding: 1e-14,
             system: Estimate::exact(0.0),
             unreliability: Vec::new(),
             failures_per_year: frequencies.is_some().then(Vec::new),

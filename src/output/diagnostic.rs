@@ -33,5 +33,11 @@ fn render(level: Level<'_>, diagnostic: &Diagnostic, colour: bool) -> String {
         group = group.element(Level::HELP.message(printable(help)));
     }
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.term_width(WIDTH).render(&[group])
+    let text = renderer.term_width(WIDTH).render(&[group]);
+    if diagnostic.place().is_some() {
+        return text;
+    }
+    // With no place there is nothing for the margin's bar to lead to.
+    let (title, help) = (text.lines().next(), text.lines().skip(2));
+    title.into_iter().chain(help).collect::<Vec<_>>().join("\n")
 }

@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{control::Stop, model::Study};
 
-/// An exact tape of up to this many pairs is evaluated to 32 digits, which takes milliseconds.
-const MOST_PRECISE_PAIRS: u64 = 20_000;
+/// An exact tape of up to this many pairs is evaluated to 32 digits, which takes a millisecond.
+const MOST_PRECISE_PAIRS: u64 = 10_000;
 
 pub(super) struct Contraction<'a> {
     study: &'a Study,
@@ -73,7 +73,10 @@ impl<'a> Contraction<'a> {
             self.plenty.widen(effect, self.study.availability(effect.component).q(), open_weight);
         }
         effects.extend(evaluation.components.iter().map(|sensitivity| effect(sensitivity, slack)));
-        Ok((evaluation.loads.into_iter().map(Risk::rounded).collect(), Contribution { total, effects }))
+        Ok((
+            evaluation.loads.into_iter().map(Risk::rounded).collect(),
+            Contribution { total, effects, noise: S::NOISE },
+        ))
     }
 
     /// Every load's risk, with its derivative that is the frequency of losing supply.

@@ -80,6 +80,7 @@ impl<'a> Ledger<'a> {
             components: tally::conditionals(self.study, &cover, matters),
             unreliability: self.unreliability,
             failures_per_year: self.failures_per_year,
+            rounding: cover.iter().map(|contribution| contribution.noise).fold(0.0, f64::max),
             samples: None,
             stop,
         }

@@ -45,12 +45,14 @@ impl Effect {
 pub(super) struct Contribution {
     pub total: Risk<f64>,
     pub effects: Vec<Effect>,
+    /// The rounding in each effect's difference, as a share of its terms.
+    pub noise: f64,
 }
 
 impl Contribution {
     /// Of load points about which nothing is known.
     pub fn unknown(weight: f64) -> Self {
-        Self { total: Risk { dark: 0.0, unknown: weight }, effects: Vec::new() }
+        Self { total: Risk { dark: 0.0, unknown: weight }, effects: Vec::new(), noise: 0.0 }
     }
 
     /// The lower bounds of one contraction with the upper bounds of another.
@@ -67,7 +69,7 @@ impl Contribution {
             .map(|high| span(below.remove(&high.component).unwrap_or(Effect::none(high.component, lower.total)), high))
             .collect();
         effects.extend(below.into_values().map(|low| span(low, &Effect::none(low.component, upper.total))));
-        Self { total: lower.total.up_to(upper.total), effects }
+        Self { total: lower.total.up_to(upper.total), effects, noise: lower.noise }
     }
 }
 

@@ -107,6 +107,14 @@ impl Tally {
             Conditional { failed: failed.within(0.0, 1.0), perfect: perfect.within(0.0, 1.0), birnbaum, improvement }
         };
         let components = study.component_ids().zip(&self.components).map(conditional).collect();
-        Solution { system, unreliability, failures_per_year: None, components, samples: Some(self.judged), stop }
+        Solution {
+            system,
+            unreliability,
+            failures_per_year: None,
+            components,
+            rounding: 0.0,
+            samples: Some(self.judged),
+            stop,
+        }
     }
 }

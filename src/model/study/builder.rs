@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::{Component, ComponentId, ComponentKind, Graph, Link, Origin, Study, Supply, Vertex, component, weigh};
 use crate::{
     error::{Diagnostic, Result},
-    model::{Availability, FailureData, Network, NodeId},
-    wording::{counted, listed},
+    model::{Availability, FailureData, Megawatts, Network, NodeId},
+    wording::{as_argument, counted, listed},
 };
 
 /// Chooses a study's sources, targets and failure data. Nodes are named by name or label.
@@ -112,7 +112,7 @@ impl StudyBuilder {
             weighting,
             warnings: Vec::new(),
         };
-        study.warnings.extend(unreachable(&study));
+        study.warnings = [unreachable(&study), unweighted(&study)].into_iter().flatten().collect();
         Ok(study)
     }
 
@@ -130,7 +130,7 @@ impl StudyBuilder {
             sources.extend(network.node_ids().filter(|&node| network[node].is_source()));
         }
         if sources.is_empty() {
-            let example = network.nodes().first().map_or("NODE", |node| &node.name);
+            let example = network.nodes().first().map_or("NODE".to_owned(), |node| as_argument(&node.name));
             return Err(Diagnostic::new("the network has no source")
                 .with_help(format!("name one with --source {example}, or give a node source=true in the file"))
                 .at(network.place.clone())
@@ -295,4 +295,16 @@ fn unreachable(study: &Study) -> Option<Diagnostic> {
             .with_help("check its branches, their directions and the outages")
             .at(dark[0].place.clone()),
     )
+}
+
+/// One missing demand changes the meaning of the system's figure.
+fn unweighted(study: &Study) -> Option<Diagnostic> {
+    let points = study.load_points.iter().filter(|point| point.demand == Megawatts::ZERO);
+    let without: Vec<_> = points.map(|point| &study.network[point.node]).collect();
+    if without.is_empty() || without.len() == study.load_points.len() {
+        return None;
+    }
+    let names = listed(without.iter().map(|node| &node.name), 5);
+    let message = format!("with no demand for {names}, all load points are weighted equally and not by demand");
+    Some(Diagnostic::new(message).with_help("give every load point a demand in MW").at(without[0].place.clone()))
 }

@@ -15,7 +15,7 @@ use super::{Availability, FailureData, Megawatts, Network, NodeId, Unit};
 use crate::{
     error::{Diagnostic, Result},
     estimate::Estimate,
-    wording::listed,
+    wording::{as_argument, listed},
 };
 
 /// How load points are weighted in the system's unreliability.
@@ -143,7 +143,10 @@ impl Study {
         }
         let names = listed(self.load_points.iter().map(|point| &self.network[point.node].name), 8);
         Err(Diagnostic::new(format!("this analysis explains one load point, but there are several: {names}"))
-            .with_help(format!("choose one, as in --target {}", self.network[self.load_points[0].node].name))
+            .with_help(format!(
+                "choose one, as in --target {}",
+                as_argument(&self.network[self.load_points[0].node].name)
+            ))
             .into())
     }
 

@@ -107,7 +107,11 @@ impl Tape<'_> {
                     outlook: blank(at),
                 });
                 pass_joined(pairs, &outlook, &mut outer, &mut inner);
-                pass_pruned(pairs, &outlook, &mut outer, &mut inner);
+                if self.is_pruned {
+                    pass_pruned(pairs, &outlook, &mut outer, &mut inner);
+                }
+                outer.outlook.apart = outlook.apart + inner.sums.settled;
+                inner.outlook.apart = outlook.apart + outer.sums.settled;
                 outlooks.put(pairs.outer, outer.outlook);
                 outlooks.put(pairs.inner, inner.outlook);
             }
@@ -204,8 +208,6 @@ fn pass_pruned<S: Scalar>(pairs: &Pairs, above: &Outlook<S>, outer: &mut Half<'_
     }
     outer.outlook.lost = above.lost + inner_rests[0].weight;
     inner.outlook.lost = above.lost + outer_rest.weight;
-    outer.outlook.apart = above.apart + inner.sums.settled;
-    inner.outlook.apart = above.apart + outer.sums.settled;
 }
 
 impl<S: Scalar> Half<'_, S> {

@@ -66,7 +66,11 @@ impl Tape<'_> {
                 (_, Some(pairs)) => {
                     pairs.check(control)?;
                     let [outer, inner] = [pairs.outer, pairs.inner].map(|half| (&self.tables[half], sums[half].wait()));
-                    join_sums(table, pairs, outer, inner, (!weights.is_empty()).then_some(shortfalls))
+                    let mut sums = join_sums(table, pairs, outer, inner, (!weights.is_empty()).then_some(shortfalls));
+                    if self.is_pruned {
+                        add_losses(&mut sums, pairs, outer, inner);
+                    }
+                    sums
                 }
                 (Node::Join(_), None) => unreachable!("every join is recorded"),
             };
@@ -110,12 +114,9 @@ fn join_sums<S: Scalar>(
     let mut chances = vec![S::zero(); table.rows];
     let is_weighted = shortfalls.is_some() && !pairs.slots.is_empty();
     let mut weights = vec![S::zero(); if is_weighted { table.slot_count() } else { 0 }];
-    let rests = inner.rests(inner_table, pairs);
-    let (mut lost, mut unknown) = (outer.lost, outer.lost * rests[0].weight);
     let (mut rows, mut slots) = (pairs.rows.iter(), pairs.slots.iter());
     for (a, &outer_chance) in outer.chances.iter().enumerate() {
-        let count = pairs.count(a);
-        for (&b, &row) in pairs.inner_order[..count].iter().zip(&mut rows) {
+        for (&b, &row) in pairs.inner_order[..pairs.count(a)].iter().zip(&mut rows) {
             let inner_chance = inner.chances[b as usize];
             chances[row as usize] += outer_chance * inner_chance;
             if is_weighted {
@@ -127,14 +128,29 @@ fn join_sums<S: Scalar>(
                 }
             }
         }
-        lost += outer_chance * rests[count].chance;
-        unknown += outer_chance * rests[count].weight + outer.weight_in(outer_table, a) * rests[count].chance;
     }
-    let mut settled = outer.settled + inner.settled + Risk { dark: S::zero(), unknown };
+    let mut settled = outer.settled + inner.settled;
     if let Some(shortfalls) = shortfalls {
         for (&island, &weight) in table.islands.iter().zip(weights.iter().skip(1)) {
             settled.dark += weight * shortfalls.of(island);
         }
     }
-    Sums { chances, lost, weights, settled }
+    Sums { chances, lost: S::zero(), weights, settled }
+}
+
+/// Adds the mass of the pairs that were skipped, and the weight of the loads left unknown in them.
+fn add_losses<S: Scalar>(
+    sums: &mut Sums<S>,
+    pairs: &Pairs,
+    (outer_table, outer): (&Table, &Sums<S>),
+    (inner_table, inner): (&Table, &Sums<S>),
+) {
+    let rests = inner.rests(inner_table, pairs);
+    sums.lost = outer.lost;
+    sums.settled.unknown += outer.lost * rests[0].weight;
+    for (row, &chance) in outer.chances.iter().enumerate() {
+        let rest = rests[pairs.count(row)];
+        sums.lost += chance * rest.chance;
+        sums.settled.unknown += chance * rest.weight + outer.weight_in(outer_table, row) * rest.chance;
+    }
 }

@@ -32,6 +32,8 @@ pub(super) struct Tape<'a> {
     plan: &'a Plan,
     /// By node of the plan.
     tables: Vec<Table>,
+    /// Without pruning nothing is ever lost or unknown, and that bookkeeping is skipped.
+    is_pruned: bool,
 }
 
 #[derive(Default)]

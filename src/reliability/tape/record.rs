@@ -58,7 +58,7 @@ impl<'a> Tape<'a> {
             33..=64 => recorder.run(&Partitions::<8>),
             _ => recorder.run(&Partitions::<15>),
         }?;
-        Ok(Self { circuit, plan, tables })
+        Ok(Self { circuit, plan, tables, is_pruned: pruning.threshold > 0.0 })
     }
 }
 

@@ -10,6 +10,8 @@ use crate::{
     wording::{counted, grouped, listed},
 };
 
+pub(crate) const KEY: &str =
+    "Criticality: share of the risk. Birnbaum: risk if out less if perfect. RAW: times the risk if out.";
 pub(crate) const MEASURES: &str = "With U the unreliability, U1 that with the component out and U0 that with it perfect: \
     criticality is its share of U, Birnbaum is U1 − U0, RAW is U1 / U, RRW is U / U0, and gain is U − U0.";
 

@@ -91,6 +91,7 @@ impl View for Overview<'_> {
         if !components.is_empty() {
             title(out, &format!("Components by {}", analysis.ranked_by), components.len(), analysis.components.len())?;
             tables::leading_components(out, study, components, analysis.ranked_by)?;
+            writeln!(out, "  {}", findings::KEY)?;
         }
         if let Some(cuts) = self.cuts {
             super::sets::likeliest(out, study, cuts, analysis.system.unreliability)?;

@@ -93,14 +93,14 @@ fn measure_table(
         Measure::ImprovementPotential => Number("Gain"),
     };
     let columns: Vec<Column<'_>> =
-        [Name("Id"), Prose(""), Number("Own q")].into_iter().chain(measures.iter().map(header)).collect();
+        [Name("Id"), Prose(""), Number("Unavail.")].into_iter().chain(measures.iter().map(header)).collect();
     let row = |component: &Importance| {
         let is_out = study.availability(component.component) == Availability::FAILED;
         let own = if is_out { "out".to_owned() } else { scientific(component.unavailability, 3) };
         let figure = |&measure: &Measure| match measure {
-            Measure::Criticality => percent(component.criticality, 3),
+            Measure::Criticality => percent(component.printable(measure), 3),
             Measure::Raw | Measure::Rrw => plain(component.measure(measure), 4),
-            Measure::Birnbaum | Measure::ImprovementPotential => scientific(component.measure(measure), 4),
+            Measure::Birnbaum | Measure::ImprovementPotential => scientific(component.printable(measure), 4),
         };
         let label = beside_id(&component.id, &component.label);
         [study.component(component.component).reference(), label.to_owned(), own]
