@@ -30,9 +30,18 @@ fn svg(args: &[&str]) -> String {
 fn the_map_of_rezgare_carries_its_figures() {
     let map = svg(&[IKRPN, "--target", "Rezgare", "--rank-by", "birnbaum"]);
     // 1 − 0.9994011789, and branch 2's 0.029591180.
-    assert!(map.contains("<title>Rezgare: unreliability 5.99e-4</title>"));
+    assert!(map.contains("<title>Rezgare: 5.25 hours a year without supply, unreliability 5.99e-4</title>"));
     assert!(map.contains("<title>2 (Water Reservoir → DbK HP): Birnbaum importance 0.0296</title>"));
     assert_eq!((map.matches("data-node=").count(), map.matches("data-branch=").count()), (15, 21));
+}
+
+#[test]
+fn the_legend_has_the_units_and_the_digits_of_the_charts() {
+    let map = svg(&[IKRPN, "--target", "Rezgare", "--rank-by", "birnbaum"]);
+    // 8760 × (1 − 0.9994011789) hours, and branch 2's 0.029591180.
+    for text in ["Load points: hours a year without supply", ">5 to 6<", ">5.25 h/yr<", ">0.0296<"] {
+        assert!(map.contains(text), "{text}");
+    }
 }
 
 #[test]
@@ -91,7 +100,7 @@ fn hops_draw_the_neighbourhood_of_the_target() {
     assert_eq!(map.matches("data-node=").count(), 3);
     assert!(["Azadi", "NErbil", "DukanSS"].iter().all(|name| map.contains(&format!("data-node=\"{name}\""))));
     // 1 − 0.99920616904859: the figure is still that of the whole grid.
-    assert!(map.contains("Azadi: unreliability 7.94e-4"));
+    assert!(map.contains("Azadi: 6.95 hours a year without supply, unreliability 7.94e-4"));
 }
 
 #[test]

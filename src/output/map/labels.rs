@@ -6,6 +6,7 @@ use super::{
     paint::MARK_AT,
     placement::{Label, Occupancy, Owner, Reach},
     route::Route,
+    scales::hours,
     scene::{full_name, is_numbered},
 };
 use crate::{
@@ -82,7 +83,7 @@ impl Map<'_> {
             .collect()
     }
 
-    /// In full, it has the node's whole name and its unreliability.
+    /// In full, it has the node's whole name and its hours a year without supply.
     fn site_label(&self, at: usize, node: NodeId, in_full: bool) -> Label {
         let (site, node) = (&self.scene.sites[at], &self.study.network()[node]);
         let (size, reach) = match self.page.detail {
@@ -93,7 +94,8 @@ impl Map<'_> {
         let name = if is_numbered(node) && !in_full { node.name.clone() } else { full_name(node) };
         let mut lines: Vec<_> = font.wrap(&name, 11.0 * size, 2).into_iter().map(|line| (line, font)).collect();
         if let Some(risk) = site.risk.filter(|risk| in_full && risk.upper() > 0.0) {
-            lines.push((typeset(&number::scientific(risk, 3)), Font { size: size - 1.0, bold: false, colour: MUTED }));
+            let figure = typeset(&number::plain(hours(risk), 3)) + " h/yr";
+            lines.push((figure, Font { size: size - 1.0, bold: false, colour: MUTED }));
         }
         let margin = if self.is_crowded() { 0.0 } else { 1.5 } + if site.importance.is_some() { 5.0 } else { 0.0 };
         Label { lines, owner: Owner::Site(self.page.places[at], 1.1 * self.site_radius(site) + margin), reach }

@@ -28,7 +28,7 @@ impl Map<'_> {
     pub(super) fn draw_legend(&self, canvas: &mut Canvas) {
         canvas.line(point(MARGIN, canvas.y), point(canvas.right(), canvas.y), Pen::new(RULE, 1.0));
         canvas.y += 10.0;
-        canvas.legend("Load points: unreliability (probability of no supply)", &self.risk_keys());
+        canvas.legend("Load points: hours a year without supply", &self.risk_keys());
         canvas.legend(&format!("Lines: {}", self.weight_meaning()), &self.weight_keys());
         canvas.legend("", &self.symbol_keys());
         let named = match self.page.detail {
@@ -72,7 +72,7 @@ impl Map<'_> {
         let special = |colour, name: &str| {
             risks().any(|risk| self.risks.colour(risk) == colour).then(|| (colour, name.to_owned()))
         };
-        let (never, always) = (special(NEVER_LOST, "0, never lost"), special(CUT_OFF, "1, cut off"));
+        let (never, always) = (special(NEVER_LOST, "0, never lost"), special(CUT_OFF, "8760, cut off"));
         let classes = never.into_iter().chain(self.risks.classes()).chain(always);
         classes.map(|(colour, name)| load_key(name, colour)).collect()
     }

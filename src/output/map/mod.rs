@@ -96,13 +96,15 @@ impl<'a> Map<'a> {
             part = format!("The {part} within {} of {centres}, with the whole grid analysed", counted(*hops, "hop"));
         }
         let system = self.analysis.system.unreliability;
-        let whose = if self.study.load_points().len() == 1 { "Unreliability" } else { "System unreliability" };
+        let whose = if self.study.load_points().len() == 1 { "Without supply" } else { "System:" };
         let certainty = match system.certainty() {
             Certainty::Exact if self.analysis.exact => "exact",
             Certainty::Sampled => "95% confidence interval from sampling",
             _ => "within certified bounds",
         };
         let stopped = self.analysis.stopped.map_or_else(String::new, |stop| format!("; {stop}"));
-        format!("{part}. {whose} {} ({certainty}{stopped}).", typeset(&number::scientific(system, 4)))
+        let [hours, chance] =
+            [number::plain(scales::hours(system), 3), number::scientific(system, 4)].map(|x| typeset(&x));
+        format!("{part}. {whose} {hours} hours a year, unreliability {chance} ({certainty}{stopped}).")
     }
 }

@@ -112,6 +112,8 @@ impl Map<'_> {
         let facts = [
             site.is_out.then(|| "out of service".to_owned()),
             site.is_source.then(|| "source".to_owned()),
+            site.risk
+                .map(|risk| format!("{} hours a year without supply", number::plain(super::scales::hours(risk), 3))),
             site.risk.map(|risk| format!("unreliability {}", number::scientific(risk, 3))),
             site.importance.map(|importance| self.weight_words(importance)),
         ];

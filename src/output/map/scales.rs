@@ -3,6 +3,7 @@
 use crate::{
     analysis::{Importance, Measure},
     estimate::Estimate,
+    model::HOURS_PER_YEAR,
     output::{
         chart::{
             canvas::{Colour, Pen, WHITE, typeset},
@@ -22,7 +23,12 @@ const FAINT: Colour = Colour(0xc3c9d0);
 const LIGHT: Colour = Colour(0x8199b0);
 const DARK: Colour = Colour(0x0b3c6b);
 
-/// Classes of unreliability with round limits: decades where the figures span them.
+/// An unreliability as the hours a year without supply.
+pub fn hours(risk: Estimate) -> Estimate {
+    risk.scaled(HOURS_PER_YEAR)
+}
+
+/// Classes of hours a year without supply, with round limits: decades where the figures span them.
 pub struct RiskScale {
     /// Rising. A class reaches from one limit up to the next; the first also holds all below it.
     limits: Vec<f64>,
@@ -32,8 +38,9 @@ pub struct RiskScale {
 
 impl RiskScale {
     pub fn new(risks: impl Iterator<Item = Estimate>) -> Self {
-        let values: Vec<_> = risks.map(Estimate::value).filter(|&value| 1e-300 < value && value < 1.0).collect();
-        let least = values.iter().copied().fold(1.0, f64::min);
+        let values: Vec<_> =
+            risks.map(|risk| hours(risk).value()).filter(|&value| 1e-296 < value && value < HOURS_PER_YEAR).collect();
+        let least = values.iter().copied().fold(HOURS_PER_YEAR, f64::min);
         let Some(most) = values.iter().copied().reduce(f64::max) else {
             return Self { limits: Vec::new(), is_open: false };
         };
@@ -43,16 +50,17 @@ impl RiskScale {
             // The floor on the step keeps figures that hardly differ from looking far apart.
             let step = round_step(((most - least) / 5.0).max(most / 10.0));
             let (first, last) = ((least / step).floor() as i32, (most / step).floor() as i32 + 1);
-            (first..=last).map(|multiple| (f64::from(multiple) * step).min(1.0)).collect()
+            (first..=last).map(|multiple| f64::from(multiple) * step).collect()
         };
+        limits.iter_mut().for_each(|limit| *limit = limit.min(HOURS_PER_YEAR));
         let surplus = limits.len().saturating_sub(RAMP.len() + 1);
         limits.drain(..surplus);
         Self { limits, is_open: surplus > 0 }
     }
 
-    fn class(&self, value: f64) -> usize {
+    fn class(&self, unreliability: f64) -> usize {
         let inner = self.limits.get(1..self.limits.len().saturating_sub(1)).unwrap_or_default();
-        inner.partition_point(|&limit| limit <= value)
+        inner.partition_point(|&limit| limit <= unreliability * HOURS_PER_YEAR)
     }
 
     fn class_colour(&self, class: usize) -> Colour {
@@ -69,8 +77,8 @@ impl RiskScale {
         }
     }
 
-    /// Whether the figure's two ends would get different colours. Ends that merely straddle a limit,
-    /// as those of a radial bus at q = 0.001 do, are too close to count.
+    /// Whether the figure's two ends would get different colours. Ends that merely straddle a limit
+    /// are too close to count.
     pub fn is_unsure(&self, risk: Estimate) -> bool {
         self.class(risk.lower()) != self.class(risk.upper()) && risk.gap() > 0.1 * risk.upper()
     }
@@ -78,10 +86,10 @@ impl RiskScale {
     /// Each class's colour and range, the lowest first.
     pub fn classes(&self) -> Vec<(Colour, String)> {
         let shown = |limit: f64| {
-            let text = number::scientific(limit, 3);
-            let (mantissa, power) = text.split_once('e').unwrap_or((&text, ""));
-            let short = mantissa.trim_end_matches('0').trim_end_matches('.');
-            if power.is_empty() { text.clone() } else { typeset(&format!("{short}e{power}")) }
+            let text = number::plain(limit, 3);
+            let (digits, power) = text.split_at(text.find('e').unwrap_or(text.len()));
+            let short = if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits };
+            typeset(&format!("{short}{power}"))
         };
         let range = |class, pair: &[f64]| match class {
             0 if self.is_open => format!("under {}", shown(pair[1])),
@@ -104,6 +112,8 @@ pub struct WeightScale {
     measure: Measure,
     /// The largest finite importance, above the measure's floor.
     top: f64,
+    /// That importance, with the digits that charts and tables give it.
+    top_caption: String,
     thinnest: f64,
     thickest: f64,
 }
@@ -111,8 +121,11 @@ pub struct WeightScale {
 impl WeightScale {
     pub fn new<'a>(measure: Measure, importances: impl Iterator<Item = &'a Importance>, radius: f64) -> Self {
         let (thinnest, thickest) = ((radius / 6.0).clamp(0.6, 1.2), (radius * 0.8).max(5.5));
-        let mut scale = Self { measure, top: 0.0, thinnest, thickest };
-        scale.top = importances.map(|each| scale.excess(each)).filter(|x| x.is_finite()).fold(0.0, f64::max);
+        let mut scale = Self { measure, top: 0.0, top_caption: String::new(), thinnest, thickest };
+        let finite = importances.map(|each| (scale.excess(each), each)).filter(|(excess, _)| excess.is_finite());
+        if let Some((top, importance)) = finite.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            (scale.top, scale.top_caption) = (top, typeset(&scale.caption(importance)));
+        }
         scale
     }
 
@@ -157,12 +170,10 @@ impl WeightScale {
         if self.measure == Measure::Criticality { number::percent(figure, 3) } else { number::plain(figure, 3) }
     }
 
-    /// Round values and their pens, the heaviest first.
+    /// The largest importance and then round values, with their pens.
     pub fn samples(&self) -> Vec<(Pen, String)> {
-        let sample = |(rough, digits): (f64, f64)| {
-            let step = 10_f64.powf((rough.log10() + 1e-9).floor() + 1.0 - digits);
-            let excess = (rough / step + 1e-6).floor() * step;
-            let value = if excess >= 10.0 { excess } else { excess + self.floor() };
+        let sample = |step: f64| {
+            let value = if step >= 10.0 { step } else { step + self.floor() };
             let label = match self.measure {
                 Measure::Criticality => tick_label(100.0 * value, 100.0 * step, 100.0 * value) + "%",
                 _ => tick_label(value, step, value),
@@ -173,7 +184,8 @@ impl WeightScale {
             return Vec::new();
         }
         let decade = 10_f64.powf((self.top / 2.0).log10().floor());
-        [(self.top, 2.0), (decade, 1.0), (decade / 10.0, 1.0), (decade / 100.0, 1.0)].map(sample).into()
+        let heaviest = (self.pen_for(self.top), self.top_caption.clone());
+        [heaviest].into_iter().chain([decade, decade / 10.0, decade / 100.0].map(sample)).collect()
     }
 }
 
@@ -194,7 +206,7 @@ mod tests {
     fn risks_that_span_decades_are_classed_by_decade() {
         let scale = scale(&[0.0, 3e-20, 2e-4, 0.02, 1.0]);
         let classes = scale.classes();
-        assert_eq!((classes[0].1.as_str(), classes[5].1.as_str()), ("under 10⁻⁶", "10⁻² to 10⁻¹"));
+        assert_eq!((classes[0].1.as_str(), classes[5].1.as_str()), ("under 0.01", "100 to 1000"));
         let colours = [0.0, 3e-20, 2e-4, 0.02, 1.0].map(|risk| scale.colour(risk.into()));
         assert_eq!(colours, [NEVER_LOST, RAMP[0], RAMP[3], RAMP[5], CUT_OFF]);
     }
@@ -202,7 +214,14 @@ mod tests {
     #[test]
     fn risks_that_hardly_differ_share_a_colour() {
         let scale = scale(&[5.97e-4, 5.99e-4]);
-        assert_eq!(scale.classes(), [(scale.colour(5.97e-4.into()), "5×10⁻⁴ to 6×10⁻⁴".to_owned())]);
+        assert_eq!(scale.classes(), [(scale.colour(5.97e-4.into()), "5 to 6".to_owned())]);
+    }
+
+    #[test]
+    fn no_class_reaches_past_the_hours_of_a_year() {
+        for least in [0.98, 0.1, 1e-3] {
+            assert!(scale(&[least, 0.99]).classes().last().unwrap().1.ends_with(" to 8760"), "from {least}");
+        }
     }
 
     #[test]

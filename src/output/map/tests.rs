@@ -107,7 +107,7 @@ fn the_legend_holds_only_what_is_drawn() {
     network.branches_mut()[0].one_way = true;
     network.branches_mut()[1].in_service = false;
     let after = svg(network);
-    for key in ["Conducts one way", "Out of service", "1, cut off"] {
+    for key in ["Conducts one way", "Out of service", "8760, cut off"] {
         assert!(!before.contains(key) && after.contains(key), "{key}");
     }
 }
