@@ -73,11 +73,72 @@ fn named_outages_get_a_yes_or_a_no() {
     let answer = |ids: &[&str]| prose(&[&["outages", IKRPN, "--together"], ids].concat());
     assert!(answer(&["7", "20"]).starts_with("No: branch 7"));
     assert!(answer(&["7", "20"]).contains("That cuts off Azadi."));
-    assert!(answer(&["8", "9"]).contains("multiplies the risk"));
+    assert!(answer(&["8", "9"]).starts_with("Possible, but better done in turn"));
     assert!(answer(&["9", "10"]).starts_with("Yes: branch 9"));
     assert!(answer(&["9", "13", "15"]).contains("That cuts off Rezgare."));
     assert!(prose(&["outages", RBTS, "--together", "9", "3"]).starts_with("Not without loss of supply"));
     assert!(refusal(&["outages", IKRPN, "--together", "7", "7"]).contains("named twice"));
+}
+
+/// A town on three lines, each out a hundredth of the time.
+fn three_lines(scratch: &Scratch) -> String {
+    let dot = "graph { P [source=true]; edge [p=0.99]; P -- T [id=a]; P -- T [id=b]; P -- T [id=c] }";
+    scratch.file("three.dot", dot)
+}
+
+#[test]
+fn an_overlap_that_only_multiplies_the_risk_is_costed_and_not_forbidden() {
+    let scratch = Scratch::new();
+    let three = three_lines(&scratch);
+    let plan = scratch.file("plan.csv", "id,start,end\na,2027-03-01,2027-03-05\nb,2027-03-03,2027-03-08\n");
+    // 168 hours at q together, and at 2q² − q³ in turn.
+    let cost = "a week, expect 1.68 hours without supply if done together, against 2.01 minutes in turn.";
+    for (form, opening) in [
+        (&["--together", "a", "b"][..], "Possible, but better done in turn"),
+        (&["--pairs"], "No pair was found that must be kept apart"),
+        (&["--schedule", &plan], "The plan is possible, but has 1 overlap better done in turn"),
+    ] {
+        let text = prose(&[&["outages", &three], form].concat());
+        assert!(text.starts_with(opening) && text.contains(cost), "{text}");
+    }
+    let page = stdout(&["report", &three, "--schedule", &plan, "-o", "-"]);
+    assert!(page.contains("The plan is possible") && page.contains(cost) && !page.contains("Never take out together"));
+}
+
+#[test]
+fn a_yes_at_a_large_factor_names_the_outage_that_causes_it() {
+    // 0.029894089501 over 1 − 0.99940117886956, and branch 10 feeds no load.
+    let text = prose(&["outages", IKRPN, "--target", "Rezgare", "--together", "10", "2"]);
+    assert!(text.starts_with("Yes: "), "{text}");
+    assert!(text.contains("alone, branch 2 (Water Reservoir → DbK HP) gives 49.9 times the normal."), "{text}");
+    assert!(text.contains("do not also take out branch 1 (Water Reservoir → Dukan HP), branch 3 ("), "{text}");
+}
+
+#[test]
+fn every_form_says_which_answer_to_decide_by_and_what_time_an_energy_covers() {
+    let scratch = Scratch::new();
+    let (ring, plan) = (ring(&scratch), scratch.file("plan.csv", "id,start,end\n1,2027-01-01,2027-01-01\n"));
+    let loads = scratch.file("loads.csv", "hour,load_mw\n1,70\n2,60\n3,50\n");
+    for form in [&[][..], &["--pairs"], &["--together", "1", "2"], &["--schedule", &plan]] {
+        let text = |more: &[&str]| prose(&[&["outages", &ring], form, more].concat());
+        assert!(text(&[]).contains("ignores ratings: add --composite, and decide by its answer"));
+        assert_eq!(text(&[]).matches("ratings").count(), 1);
+        let composite = text(&["--composite", "--load-file", &loads]);
+        assert!(composite.contains("includes the shortage of generation"), "{composite}");
+        assert!(composite.contains("MWh over all 3 hours of the load file"), "{composite}");
+        assert_eq!(composite.contains("for a given week, use --schedule"), !form.contains(&"--schedule"));
+    }
+    assert!(!prose(&["outages", IKRPN]).contains("--composite"));
+    assert!(stdout(&["report", &ring, "-o", "-"]).contains("decide by its answer"));
+    let page = stdout(&["report", &ring, "--composite", "--load-file", &loads, "-o", "-"]);
+    assert!(page.contains("as if it lasted through all 3 hours of the load file"));
+}
+
+#[test]
+fn the_chart_says_which_single_outages_cut_off_load() {
+    let scratch = Scratch::new();
+    stdout(&["outages", RBTS, "--chart", &scratch.path("chart.svg")]);
+    assert!(std::fs::read_to_string(scratch.path("chart.svg")).unwrap().contains("cuts off bus 6"));
 }
 
 #[test]

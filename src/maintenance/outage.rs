@@ -29,9 +29,14 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// Whether the components must be kept apart.
+    /// Whether the components must be kept apart or, for the risk alone, had better be.
     pub fn is_conflict(self) -> bool {
         self < Self::Undecided
+    }
+
+    /// Whether load is lost for certain, which alone forbids an overlap.
+    pub(crate) fn loses_load(self) -> bool {
+        self < Self::MultipliesRisk
     }
 }
 
@@ -43,6 +48,8 @@ pub struct Overlap {
     pub verdict: Verdict,
     /// Their risk over the normal risk plus each one's own rise. Near 1, they do not interact.
     pub times_separate: Estimate,
+    /// The divisor of that: what the same work risks when done in turn.
+    pub(crate) separate: Estimate,
     /// The load points that they cut off together, and none of them does alone.
     pub disconnects: Vec<String>,
 }
@@ -148,6 +155,9 @@ pub struct Basis {
     pub already_disconnected: Vec<String>,
     /// The load points that hang on one component even then.
     pub already_hanging: Vec<String>,
+    /// The hours of load over which an undated energy is summed, where there is one.
+    #[serde(skip)]
+    pub(crate) load_hours: Option<f64>,
 }
 
 /// Outages, each judged on its own.

@@ -12,7 +12,7 @@ use super::{
     batch::solve_each,
     bounds::Bounds,
     exposure::{BYTES_PER_NAME, Effect},
-    planner::{Case, riskiest_first, times_separate},
+    planner::{Case, riskiest_first, separate},
     risk::{Reading, without},
 };
 use crate::{analysis::descending, control::Stop, error::Result, estimate::Estimate, model::ComponentId};
@@ -69,7 +69,7 @@ impl Planner<'_> {
             let parts = pair.iter().map(|id| &self.alone[id.index()]);
             lists_all
                 || cutting.contains_key(&pair)
-                || self.verdict_on(times_separate(risk, parts, &self.normal.risk)) != Verdict::Clear
+                || self.verdict_on(risk.figure().over(separate(parts, &self.normal.risk))) != Verdict::Clear
         };
         let solve = |&leader: &ComponentId| {
             let study = without(self.study, &[leader]);

@@ -13,7 +13,7 @@ use crate::{
     control::Stop,
     error::{Diagnostic, Result},
     estimate::{Certainty, Estimate},
-    model::{Availability, ComponentId, Megawatts, Network, Study},
+    model::{Availability, ComponentId, Megawatts, Network, Period, Study},
     solution::Settings,
 };
 
@@ -187,7 +187,8 @@ impl<'a> Planner<'a> {
             return None;
         }
         let only_together = together.cut_off_only_together(parts);
-        let times_separate = times_separate(&together.risk, parts.iter().map(|part| &part.risk), &normal.risk);
+        let separate = separate(parts.iter().map(|part| &part.risk), &normal.risk);
+        let times_separate = together.risk.figure().over(separate);
         let extra_shed = |case: &Case| case.shed.unwrap_or_default() - normal.shed.unwrap_or_default();
         let verdict = if !only_together.is_empty() {
             Verdict::CutsOff
@@ -196,7 +197,7 @@ impl<'a> Planner<'a> {
         } else {
             self.verdict_on(times_separate)
         };
-        Some(Overlap { verdict, times_separate, disconnects: self.names(&only_together) })
+        Some(Overlap { verdict, times_separate, separate, disconnects: self.names(&only_together) })
     }
 
     pub(super) fn verdict_on(&self, times_separate: Estimate) -> Verdict {
@@ -211,6 +212,7 @@ impl<'a> Planner<'a> {
 
     pub(super) fn basis<'o>(&self, outages: impl IntoIterator<Item = &'o Outage>, stop: Option<Stop>) -> Basis {
         let normal = self.normal.risk;
+        let loads = self.options.composite.as_ref().and_then(|options| options.loads.as_ref());
         Basis {
             exact: normal.is_exact() && outages.into_iter().all(|outage| outage.risk.is_exact()),
             stopped: stop.or(self.reading.stop),
@@ -220,6 +222,7 @@ impl<'a> Planner<'a> {
             normal_shed: self.normal.shed,
             already_disconnected: self.names(&self.already_cut_off),
             already_hanging: self.names(&self.exposure.already_hanging()),
+            load_hours: loads.filter(|loads| loads.period == Period::Hour).map(|loads| loads.periods()),
         }
     }
 
@@ -243,13 +246,13 @@ impl Case {
     }
 }
 
-/// The risk `together` over the normal risk plus each part's own rise.
-pub(super) fn times_separate<'r>(together: &Risk, parts: impl Iterator<Item = &'r Risk>, normal: &Risk) -> Estimate {
+/// The normal risk plus each part's own rise.
+pub(super) fn separate<'r>(parts: impl Iterator<Item = &'r Risk>, normal: &Risk) -> Estimate {
     let (mut sum, mut count, mut worst) = (Estimate::exact(0.0), 0.0, 0.0_f64);
     for alone in parts.map(Risk::figure) {
         (sum, count, worst) = (sum.plus(alone), count + 1.0, worst.max(alone.lower()));
     }
-    together.figure().over(sum.plus(normal.figure().scaled(1.0 - count)).within(worst, f64::INFINITY))
+    sum.plus(normal.figure().scaled(1.0 - count)).within(worst, f64::INFINITY)
 }
 
 /// A sort key. Bounds may be far apart, and then only the lower one is known to be reached.

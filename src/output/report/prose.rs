@@ -63,6 +63,9 @@ pub(super) fn findings(report: &Report<'_>) -> Vec<(&'static str, Vec<String>)> 
         pairs.push("The pairs were screened, as the method at the end of this page describes.".to_owned());
     }
     groups.push(("Two at once", pairs));
+    let basis = &briefing.singles.basis;
+    let scope: Vec<_> = findings::scope(study, basis).into_iter().chain(findings::energy_period(basis)).collect();
+    groups.extend((!scope.is_empty()).then_some(("Bear in mind", scope)));
     groups
 }
 
@@ -86,8 +89,7 @@ pub(super) fn tiles(report: &Report<'_>) -> Vec<Tile> {
         count(cutting.count(), "single outage that cuts off load", "single outages that cut off load"),
         count(cutting_pairs.count(), "pair that cuts off load only together", "pairs that cut off load only together"),
     ];
-    let problems = briefing.timeline.iter().map(|plan| plan.alerts.iter().filter(|a| a.verdict.is_conflict()).count());
-    tiles.extend(problems.map(|problems| count(problems, "problem in the plan", "problems in the plan")));
+    tiles.extend(report.timeline().map(|plan| count(plan.problems(), "problem in the plan", "problems in the plan")));
     tiles
 }
 

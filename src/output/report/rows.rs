@@ -14,7 +14,7 @@ use crate::{
         number::{percent, scientific},
         text::beside_id,
         views::{
-            outages::{tables::power, words},
+            outages::{findings, tables::power, words},
             schedule::TimelineView,
         },
     },
@@ -29,12 +29,19 @@ pub(super) fn tables(report: &Report<'_>) -> Vec<Table> {
     tables.filter(|table| !table.rows.is_empty()).collect()
 }
 
+/// A table's note, and then the time that its outages' energies cover.
+fn with_period(report: &Report<'_>, note: String) -> String {
+    findings::energy_period(&report.briefing.singles.basis).into_iter().fold(note, |note, period| note + " " + &period)
+}
+
 fn load_points(report: &Report<'_>) -> Table {
     let briefing = report.briefing;
     let composite = briefing.composite.iter().flat_map(|composite| &composite.load_points);
     let composite: FxHashMap<&str, Risk> = composite.map(|point| (point.id.as_str(), point.risk)).collect();
     let own = |point: &LoadPointIndices| composite.get(point.id.as_str());
-    Builder::new("load-points", "Load points", "Weakest first.", &briefing.analysis.load_points)
+    let period = words::load_period(&briefing.singles.basis).map(|period| format!(" EENS is over {period}."));
+    let note = format!("Weakest first.{}", period.unwrap_or_default());
+    Builder::new("load-points", "Load points", note, &briefing.analysis.load_points)
         .text("id", "Load point", |point| point.id.clone())
         .text("label", "Name", |point| point.label.clone().filter(|label| *label != point.id).unwrap_or_default())
         .number("demand", "Demand MW", |point| power(point.demand))
@@ -78,7 +85,7 @@ fn components(report: &Report<'_>) -> Table {
         Some(_) => "EDNS MW while out",
     };
     let of_outage = |text: fn(&Outage) -> String| move |row: &Component<'_>| row.outage.map_or_else(String::new, text);
-    Builder::new("components", "Components", format!("By {order}."), &rows)
+    Builder::new("components", "Components", with_period(report, format!("By {order}.")), &rows)
         .text("id", "Id", |row| study.component(row.importance.component).reference())
         .text("label", "Where", |row| beside_id(&row.importance.id, &row.importance.label).to_owned())
         .text("kind", "Kind", |row| row.importance.kind.to_string())
@@ -104,7 +111,11 @@ fn pairs(report: &Report<'_>) -> Table {
     } else {
         String::new()
     };
-    let note = format!("Worst first{cut}. {}", words::SEPARATE);
+    let note = format!(
+        "Worst first{cut}. A pair that only multiplies the risk is possible, but better done in turn. {}",
+        words::SEPARATE
+    );
+    let note = with_period(report, note);
     Builder::new("pairs", "Pairs to keep apart", note, &result.outages[..harmful.min(MOST_PAIRS)])
         .text("first", "Out", |outage| outage.ids[0].clone())
         .text("second", "With", |outage| outage.ids[1].clone())

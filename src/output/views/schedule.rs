@@ -35,14 +35,24 @@ impl TimelineView<'_> {
         &rows[..rows.len().min(self.top.unwrap_or(usually))]
     }
 
+    /// How many alerts are of load that is lost for certain.
+    pub fn problems(&self) -> usize {
+        self.timeline.alerts.iter().filter(|alert| alert.verdict.loses_load()).count()
+    }
+
     /// Whether the plan can stand.
     pub fn verdict(&self) -> String {
         let Timeline { alerts, periods, complete, .. } = self.timeline;
-        let problems = alerts.iter().filter(|alert| alert.verdict.is_conflict()).count();
-        let verdict = match (problems, alerts.len()) {
-            (_, 0) => "No period of the plan cuts off a load point, and no overlap multiplies the risk.".to_owned(),
-            (0, _) => "No period of the plan cuts off a load point, but an overlap may multiply the risk.".to_owned(),
-            _ => format!("The plan has {}.", counted(problems, "problem")),
+        let multiplying = alerts.iter().filter(|alert| alert.verdict == Verdict::MultipliesRisk).count();
+        let (problems, overlaps) = (counted(self.problems(), "problem"), counted(multiplying, "overlap"));
+        let verdict = match (self.problems(), multiplying) {
+            _ if alerts.is_empty() => {
+                "No period of the plan cuts off a load point, and no overlap multiplies the risk.".to_owned()
+            }
+            (0, 0) => "No period of the plan cuts off a load point, but an overlap may multiply the risk.".to_owned(),
+            (0, _) => format!("The plan is possible, but has {overlaps} better done in turn."),
+            (_, 0) => format!("The plan has {problems}."),
+            _ => format!("The plan has {problems}, and {overlaps} better done in turn."),
         };
         match periods.last().filter(|_| !complete) {
             Some(last) => format!(
@@ -55,10 +65,15 @@ impl TimelineView<'_> {
 
     /// `2027-03-08 to 2027-03-10: having 7 and 20 out together cuts off Azadi.`
     pub fn alert(&self, alert: &Alert) -> String {
-        let ids: Vec<_> = alert.ids.iter().filter_map(|id| self.study.find_component(id).ok()).collect();
-        let together = if ids.len() > 1 { " together" } else { "" };
-        let (dates, names) = (words::span(alert.start, alert.end), words::components(self.study, &ids));
-        format!("{dates}: having {names} out{together} {}.", self.harm(alert))
+        let Interval { outage, hours, .. } = &self.timeline.periods[alert.period];
+        let overlap = outage.overlap.as_ref().filter(|_| alert.verdict == Verdict::MultipliesRisk);
+        let cost = overlap.map(|overlap| format!(" {}", findings::cost(outage, overlap, Some(*hours))));
+        format!("{}: {}.{}", words::span(alert.start, alert.end), self.blame(alert), cost.unwrap_or_default())
+    }
+
+    fn blame(&self, alert: &Alert) -> String {
+        let together = if alert.ids.len() > 1 { " together" } else { "" };
+        format!("having {} out{together} {}", words::referred(self.study, &alert.ids, words::NAMED), self.harm(alert))
     }
 
     fn harm(&self, alert: &Alert) -> String {
@@ -127,7 +142,7 @@ impl TimelineView<'_> {
         match (self.worst_in(period), outage.hanging_points()) {
             (Some(Verdict::CutsOff), _) => format!("CUTS OFF {}", words::brief(&outage.newly_disconnects, room)),
             (Some(Verdict::ShedsLoad), _) => format!("SHEDS {} MW", tables::power(outage.shed)),
-            (Some(Verdict::MultipliesRisk), _) => "MULTIPLIES".to_owned(),
+            (Some(Verdict::MultipliesRisk), _) => "better in turn".to_owned(),
             (Some(_), _) => "undecided".to_owned(),
             (None, []) => String::new(),
             (None, hanging) => format!("hanging: {}", words::brief(hanging, room)),
@@ -183,6 +198,7 @@ impl View for TimelineView<'_> {
             writeln!(out, "--top {} shows the other {}.", alerts.len(), alerts.len() - shown.len())?;
         }
         paragraph(out, &self.totals())?;
+        findings::scope(self.study, basis).iter().try_for_each(|scope| paragraph(out, scope))?;
         let shown = self.first(periods, PERIODS_SHOWN);
         title(out, "Periods", shown.len(), periods.len())?;
         self.periods(out, shown)?;
@@ -213,8 +229,7 @@ impl View for TimelineView<'_> {
         let Timeline { basis, periods, bookings, totals, .. } = self.timeline;
         let is_composite = basis.normal.composite.is_some();
         let span = |period: &Interval| {
-            let blame = |alert: &Alert| format!("{} out {}", listed(&alert.ids, words::NAMED), self.harm(alert));
-            let alerts: Vec<String> = self.alerts_in(period).map(|alert| format!("having {}", blame(alert))).collect();
+            let alerts: Vec<String> = self.alerts_in(period).map(|alert| self.blame(alert)).collect();
             let mean_mw = period.eens_mwh.filter(|_| is_composite).map(|energy| energy.scaled(1.0 / period.hours));
             Span {
                 start: period.start,

@@ -6,12 +6,12 @@ use crate::{
     maintenance::{Basis, Outage, Outages, Verdict},
     model::Study,
     output::chart::{Axis, Chart, Plot, Scale},
-    wording::grouped,
+    wording::{counted, grouped},
 };
 
 /// The risk with each of `rows` out, over a last bar for the normal risk.
 pub(crate) fn ranked(study: &Study, result: &Outages, question: Question, rows: &[Outage]) -> Chart {
-    let bar = |outage: &Outage| (name(outage), outage.risk.figure());
+    let bar = |outage: &Outage| (name(study, outage), outage.risk.figure());
     let bars = rows.iter().map(bar).chain([("No outage".to_owned(), result.basis.normal.figure())]).collect();
     let all = result.outages.len();
     let (title, count) = match question {
@@ -24,10 +24,10 @@ pub(crate) fn ranked(study: &Study, result: &Outages, question: Question, rows: 
         ),
         Question::Together => ("The risk of the outages, together and alone", String::new()),
     };
-    let axis = match result.basis.normal.composite {
-        None => "Unreliability while out (probability of having no supply)",
-        Some(risk) if risk.eens_mwh.is_some() => "Expected energy not served, if out through the load series (MWh)",
-        Some(_) => "Expected demand not served at the peak while out (MW)",
+    let axis = match (result.basis.normal.composite, words::load_period(&result.basis)) {
+        (None, _) => "Unreliability while out (probability of having no supply)".to_owned(),
+        (Some(_), Some(period)) => format!("EENS if out through {period} (MWh)"),
+        (Some(_), None) => "Expected demand not served at the peak while out (MW)".to_owned(),
     };
     Chart {
         title: title.to_owned(),
@@ -36,11 +36,14 @@ pub(crate) fn ranked(study: &Study, result: &Outages, question: Question, rows: 
     }
 }
 
-fn name(outage: &Outage) -> String {
-    let cut_off = words::brief(&outage.newly_disconnects, 18);
+fn name(study: &Study, outage: &Outage) -> String {
+    let cut_off = match &outage.newly_disconnects[..] {
+        points @ ([_] | [_, _]) => words::load_points(study, points),
+        points => counted(points.len(), "load point"),
+    };
     match (&outage.ids[..], outage.verdict()) {
-        ([id], _) => words::caption(id, &outage.labels[0]),
-        (ids, Some(Verdict::CutsOff)) => format!("{}  cuts off {cut_off}", ids.join(" + ")),
+        ([id], _) if outage.newly_disconnects.is_empty() => words::caption(id, &outage.labels[0]),
+        (ids @ [_], _) | (ids, Some(Verdict::CutsOff)) => format!("{}  cuts off {cut_off}", ids.join(" + ")),
         (ids, _) => ids.join(" + "),
     }
 }

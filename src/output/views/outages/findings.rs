@@ -10,14 +10,13 @@ use crate::{
     wording::{counted, grouped, listed},
 };
 
-/// An overlap that adds less than a tenth to the risk is said to add little.
-const NOTABLE_FACTOR: f64 = 1.1;
+pub(super) const HOURS_PER_WEEK: f64 = 7.0 * 24.0;
 
 /// The riskiest outage, and how many do harm.
 pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     let Some(worst) = result.outages.first() else { return vec!["There is no outage to judge.".to_owned()] };
     let name = words::components(study, &worst.components);
-    let riskiest = format!("Riskiest to take out: {name}. Then {}.", words::risk_against_normal(worst));
+    let riskiest = format!("Riskiest to take out: {name}. Then {}.", words::risk_against_normal(&result.basis, worst));
 
     let cuts = |outage: &&Outage| !outage.newly_disconnects.is_empty();
     let cutting = result.outages.iter().filter(cuts).count();
@@ -41,7 +40,7 @@ pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     findings
 }
 
-/// What must never be out together.
+/// What must never be out together, or else what had better not be.
 pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
     let Some(screening) = result.screening.as_ref().filter(|screening| screening.pairs > 0) else {
         return vec!["There is no pair of components to judge.".to_owned()];
@@ -53,15 +52,20 @@ pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
     }
     let rest = if screening.unexamined > 0 { "the others that were solved" } else { "the rest" };
     let multiplying = that_many(count(Verdict::MultipliesRisk), "multiply");
-    harms.push(format!("{multiplying} the risk by {} or more", result.basis.factor));
+    let advice = if count(Verdict::MultipliesRisk) > 0 { " (possible, but better done in turn)" } else { "" };
+    harms.push(format!("{multiplying} the risk by {} or more{advice}", result.basis.factor));
 
     let worst = result.outages.first().filter(|worst| worst.verdict().is_some_and(Verdict::is_conflict));
     let mut findings = vec![match worst.and_then(|worst| Some((worst, worst.overlap.as_ref()?))) {
-        Some((worst, overlap)) => format!(
-            "Never take out together, above all: {}. That {}.",
-            words::components(study, &worst.components),
-            harm(study, worst, overlap)
-        ),
+        Some((worst, overlap)) => {
+            let (names, harm) = (words::components(study, &worst.components), harm(study, worst, overlap));
+            if overlap.verdict.loses_load() {
+                format!("Never take out together, above all: {names}. That {harm}.")
+            } else {
+                let cost = cost(worst, overlap, result.basis.load_hours);
+                format!("No pair was found that must be kept apart. Better done in turn, above all: {names}. {cost}")
+            }
+        }
         None => "No pair was found that must be kept apart.".to_owned(),
     }];
     findings.push(format!(
@@ -92,11 +96,27 @@ pub(crate) fn harm(study: &Study, outage: &Outage, overlap: &Overlap) -> String 
     }
 }
 
-fn sheds(outage: &Outage) -> String {
+/// What an overlap costs in time or energy, against the same work in turn. If the outage's figure is
+/// an energy, `hours` is the time that it covers.
+pub(crate) fn cost(outage: &Outage, overlap: &Overlap, hours: Option<f64>) -> String {
+    let figures = [outage.risk.figure(), overlap.separate];
+    let weekly = figures.map(|figure| figure.scaled(HOURS_PER_WEEK));
+    let energy = |mwh| format!("{} MWh", plain(mwh, 3));
+    let (time, loss, [together, in_turn]) = match (outage.risk.composite, hours) {
+        (None, _) => ("a week".to_owned(), "without supply", weekly.map(words::duration)),
+        (Some(risk), Some(hours)) if risk.eens_mwh.is_some() => {
+            (counted(hours.round().max(1.0) as usize, "hour"), "not served", figures.map(energy))
+        }
+        (Some(_), _) => ("a week at the peak".to_owned(), "not served", weekly.map(energy)),
+    };
+    format!("For work that lasts {time}, expect {together} {loss} if done together, against {in_turn} in turn.")
+}
+
+pub(super) fn sheds(outage: &Outage) -> String {
     format!("sheds {} MW at the peak even if nothing else fails", words::megawatts(outage.shed.unwrap_or_default()))
 }
 
-fn sharpen(basis: &Basis) -> &'static str {
+pub(super) fn sharpen(basis: &Basis) -> &'static str {
     match basis.stopped {
         Some(Stop::TimeLimit) => "give a longer --time-limit",
         _ if basis.normal.composite.is_some() => "give a smaller --relative-error",
@@ -135,64 +155,23 @@ pub(crate) fn screened_out(screening: &Screening) -> Option<String> {
     })
 }
 
-/// Whether the named components can be out at the same time, and why.
-pub(crate) fn together(study: &Study, result: &Outages) -> Vec<String> {
-    let Some((all, alone)) = result.outages.split_first() else { return Vec::new() };
-    let names = words::components(study, &all.components);
-    let own_harm = |outage: &Outage| match &outage.newly_disconnects[..] {
-        [] => (outage.shed > result.basis.normal_shed).then(|| sheds(outage)),
-        points => Some(format!("cuts off {}", words::load_points_with_demand(study, points))),
+/// What the risk leaves out or takes in, so that a reader with two answers knows which to trust.
+pub(crate) fn scope(study: &Study, basis: &Basis) -> Option<String> {
+    let has_ratings = study.graph().edge_weights().any(|link| link.rating.is_some());
+    let text = match basis.normal.composite {
+        Some(_) if study.has_plants() => "This risk includes the shortage of generation, which dilutes the factors.",
+        None if has_ratings && study.weighting() == Weighting::Demand => {
+            "This judges each load alone and ignores ratings: add --composite, and decide by its answer."
+        }
+        _ => return None,
     };
-    let harmful: Vec<String> = alone
-        .iter()
-        .filter_map(|outage| {
-            Some(format!("Even alone, {} {}.", words::components(study, &outage.components), own_harm(outage)?))
-        })
-        .collect();
-    let answer = match &all.overlap {
-        None => format!("Taking out {names} {}.", own_harm(all).unwrap_or("cuts off no load point".to_owned())),
-        Some(overlap) if overlap.verdict.is_conflict() => {
-            format!("No: {names} should not be out together. That {}.", harm(study, all, overlap))
-        }
-        Some(overlap) if !harmful.is_empty() => {
-            format!(
-                "Not without loss of supply: {names} can overlap only if that is accepted. The overlap itself {}.",
-                harm(study, all, overlap)
-            )
-        }
-        Some(overlap) if overlap.verdict == Verdict::Undecided => {
-            format!("Undecided: having {names} out together {}; {}.", harm(study, all, overlap), sharpen(&result.basis))
-        }
-        Some(overlap) => format!("Yes: {names} can be out together. {}", why_clear(study, &result.basis, overlap)),
-    };
-    let mut risk = format!("Meanwhile {}", words::risk_against_normal(all));
-    if let Some(composite) = all.risk.composite.filter(|composite| composite.eens_mwh.is_none()) {
-        let week = plain(composite.edns_mw.scaled(7.0 * 24.0), 3);
-        risk += &format!(": {week} MWh in a week spent at the peak");
-    }
-    let hanging = all.hanging.as_ref().filter(|hanging| !hanging.load_points.is_empty()).map(|hanging| {
-        let (points, on) = (words::load_points(study, &hanging.load_points), listed(&hanging.on, 2 * NAMED));
-        format!("It leaves {points} hanging on one component, so do not also take out {on}.")
-    });
-    [answer].into_iter().chain(harmful).chain([risk + "."]).chain(hanging).collect()
+    Some(text.to_owned())
 }
 
-/// Says so where ratings could still forbid what connectivity allows.
-fn why_clear(study: &Study, basis: &Basis, overlap: &Overlap) -> String {
-    let harm = if basis.normal.composite.is_some() { "cut off or shed" } else { "cut off" };
-    let mut text = match overlap.times_separate {
-        factor if factor.upper() > NOTABLE_FACTOR => format!(
-            "No load is {harm}. The risk is {} times that of the separate outages, short of the --factor of {}.",
-            words::times(factor),
-            basis.factor
-        ),
-        _ => format!("No load is {harm}, and the overlap adds little to the risk of the separate outages."),
-    };
-    let has_ratings = study.graph().edge_weights().any(|link| link.rating.is_some());
-    if basis.normal.composite.is_none() && has_ratings && study.weighting() == Weighting::Demand {
-        text += " That leaves ratings aside: add --composite to see whether the other lines can carry the load.";
-    }
-    text
+/// What an undated energy stands for.
+pub(crate) fn energy_period(basis: &Basis) -> Option<String> {
+    let period = words::load_period(basis)?;
+    Some(format!("An outage's EENS is as if it lasted through {period}; for a given week, use --schedule."))
 }
 
 /// The state against which outages are measured.
@@ -203,7 +182,7 @@ pub(crate) fn normal(study: &Study, basis: &Basis) -> String {
         (points, Weighting::Demand) => format!(", over {} weighted by demand", counted(points.len(), "load point")),
         (points, _) => format!(", over {} weighted equally", counted(points.len(), "load point")),
     };
-    let mut text = format!("Normally {}{over}.", words::risk_is(&basis.normal));
+    let mut text = format!("Normally {}{over}.", words::risk_is(basis, &basis.normal));
     if !basis.already_disconnected.is_empty() {
         text += &format!(" Already cut off: {}.", words::load_points(study, &basis.already_disconnected));
     }
@@ -237,5 +216,6 @@ pub(crate) fn notes(study: &Study, basis: &Basis) -> Vec<String> {
     if basis.normal.composite.is_some() {
         return vec!["Loads compete and ratings apply; voltage and loop flows are not modelled.".to_owned()];
     }
-    analysis::findings::notes(study).iter().map(|note| note.replace("`gridrel composite`", "--composite")).collect()
+    // That on ratings is left to `scope`, which stands beside the answer.
+    analysis::findings::notes(study).into_iter().filter(|note| !note.contains("ratings")).collect()
 }

@@ -3,6 +3,7 @@
 pub(crate) mod charts;
 pub(crate) mod findings;
 pub(crate) mod tables;
+mod together;
 pub(crate) mod words;
 
 use std::io::{self, Write};
@@ -57,10 +58,11 @@ impl View for OutagesView<'_> {
         let (findings, heading) = match question {
             Question::Singles => (findings::singles(study, result), "Each component out, riskiest first"),
             Question::Pairs => (findings::pairs(study, result), "Pairs out together, worst first"),
-            Question::Together => (findings::together(study, result), "While out"),
+            Question::Together => (together::findings(study, result), "While out"),
         };
         let screened_out = result.screening.as_ref().and_then(findings::screened_out);
-        findings.iter().chain(&screened_out).try_for_each(|finding| paragraph(out, finding))?;
+        let scope = findings::scope(study, &result.basis).into_iter().chain(findings::energy_period(&result.basis));
+        findings.into_iter().chain(screened_out).chain(scope).try_for_each(|finding| paragraph(out, &finding))?;
         let rows = self.shown(ROWS_SHOWN);
         if !rows.is_empty() {
             title(out, heading, rows.len(), result.outages.len())?;

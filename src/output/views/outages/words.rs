@@ -4,7 +4,7 @@ use jiff::civil::{DateTime, Time};
 
 use crate::{
     estimate::Estimate,
-    maintenance::{Outage, Risk, Verdict},
+    maintenance::{Basis, Outage, Risk, Verdict},
     model::{ComponentId, Megawatts, Study},
     output::{
         number::{plain, scientific},
@@ -32,6 +32,11 @@ pub(crate) fn component(study: &Study, id: ComponentId) -> String {
 
 pub(crate) fn components(study: &Study, ids: &[ComponentId]) -> String {
     listed(ids.iter().map(|&id| component(study, id)), NAMED)
+}
+
+/// The components that a result refers to by id.
+pub(crate) fn referred(study: &Study, ids: &[String], most: usize) -> String {
+    listed(ids.iter().map(|id| study.find_component(id).map_or_else(|_| id.clone(), |id| component(study, id))), most)
 }
 
 /// For a chart, which sets an id apart from what follows two spaces.
@@ -101,24 +106,39 @@ pub(crate) fn figure(risk: &Risk) -> String {
     if risk.composite.is_some() { plain(risk.figure(), 4) } else { scientific(risk.figure(), 4) }
 }
 
+/// The time over which an undated energy is summed: `all 8,736 hours of the load file`.
+pub(crate) fn load_period(basis: &Basis) -> Option<String> {
+    basis.load_hours.map(|hours| format!("all {} hours of the load file", grouped(hours.round())))
+}
+
 /// `the unreliability is 2.989e-2`.
-pub(crate) fn risk_is(risk: &Risk) -> String {
+pub(crate) fn risk_is(basis: &Basis, risk: &Risk) -> String {
     let figure = figure(risk);
-    match risk.composite {
-        None => format!("the unreliability is {figure}"),
-        Some(risk) if risk.eens_mwh.is_some() => format!("the energy not served (EENS) is {figure} MWh"),
-        Some(_) => format!("the demand not served at the peak (EDNS) is {figure} MW"),
+    match (risk.composite, load_period(basis)) {
+        (None, _) => format!("the unreliability is {figure}"),
+        (Some(_), Some(period)) => format!("the energy not served (EENS) is {figure} MWh over {period}"),
+        (Some(_), None) => format!("the demand not served at the peak (EDNS) is {figure} MW"),
     }
 }
 
 /// `the unreliability is 2.989e-2, 49.9 times the normal`.
-pub(crate) fn risk_against_normal(outage: &Outage) -> String {
-    let risk = risk_is(&outage.risk);
+pub(crate) fn risk_against_normal(basis: &Basis, outage: &Outage) -> String {
+    let risk = risk_is(basis, &outage.risk);
     match outage.times_normal.lower() {
         factor if factor.is_nan() => risk,
         f64::INFINITY => format!("{risk}, where normally it is 0"),
         _ => format!("{risk}, {} times the normal", times(outage.times_normal)),
     }
+}
+
+/// `4.36 hours` or `0.589 seconds`.
+pub(crate) fn duration(hours: Estimate) -> String {
+    let (factor, unit) = match hours.upper() * 60.0 {
+        60.0.. => (1.0, "hours"),
+        1.0.. => (60.0, "minutes"),
+        _ => (3600.0, "seconds"),
+    };
+    format!("{} {unit}", plain(hours.scaled(factor), 3))
 }
 
 pub(crate) fn times(factor: Estimate) -> String {
