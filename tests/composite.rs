@@ -222,3 +222,18 @@ fn rts_79_with_no_ratings_and_perfect_branches_is_its_generation_adequacy() {
     assert_abs_diff_eq!(number(&result["system"]["lolp"]), 0.084578060826, epsilon = 5e-13);
     assert_abs_diff_eq!(number(&result["system"]["edns_mw"]), 14.693677951, epsilon = 5e-10);
 }
+
+#[test]
+fn the_advice_for_missing_demands_and_units_can_be_followed_with_tables() {
+    let scratch = Scratch::new();
+    let lines = scratch.file("lines.csv", "from,to,q\nPlant,Town,0.1");
+    let loads = scratch.file("loads.csv", "bus,demand_mw\nTown,40");
+    let units = scratch.file("units.csv", "bus,capacity_mw,forced_outage_rate\nPlant,50,0.2");
+    let command = ["composite", &lines, "--source", "Plant"];
+    let with = |file| refusal(&[&command[..], &["--data", file]].concat());
+    assert!(with(&loads).contains("bus, capacity_mw and forced_outage_rate, in a sheet named units"));
+    assert!(with(&units).contains("bus and demand_mw, in a sheet named loads"));
+    // The 40 MW are lost unless both the line and the unit are up.
+    let result = json(&[&command[..], &["--data", &loads, "--data", &units]].concat());
+    assert_relative_eq!(number(&result["system"]["edns_mw"]), 40.0 * (1.0 - 0.9 * 0.8), max_relative = 1e-12);
+}

@@ -189,7 +189,8 @@ fn demands(study: &Study, peak: Option<Megawatts>) -> Result<Vec<i64>> {
     if total == 0 {
         return Err(Diagnostic::new("no node has a demand, so there are no megawatts to put at risk")
             .with_help(
-                "give each load point its peak in MW, as in Town [demand=40], or a demand column in the bus table",
+                "list the peaks under the columns bus and demand_mw, in a sheet named loads or a file given as \
+                 --data loads.csv; in DOT, write Town [demand=40]",
             )
             .at(network.place.clone())
             .into());
@@ -227,7 +228,7 @@ fn judged(study: &Study, demand: &[i64]) -> Result<Vec<usize>> {
     if judged.is_empty() {
         let node = &study.network()[study.load_points()[0].node];
         return Err(Diagnostic::new(format!("load point {} has no demand, so it has no megawatts at risk", node.name))
-            .with_help("give it a demand in MW, or choose another --target")
+            .with_help("give it a demand (in a table, under demand_mw), or choose another --target")
             .at(node.place.clone())
             .into());
     }
@@ -254,7 +255,10 @@ fn parts(study: &Study, links: &[Link]) -> Result<Vec<Part>> {
                 .with_help("give them a forced outage rate with --unit-outage-rate 0.05 or --data FILE")
         } else {
             Diagnostic::new("no source has generating units, so the capacity that loads compete for is unknown")
-                .with_help("give each plant its units, as in Plant [units=\"2x40@0.03\"], or add a unit table")
+                .with_help(
+                    "list the units under the columns bus, capacity_mw and forced_outage_rate, in a sheet named units \
+                 or a file given as --data units.csv; in DOT, write Plant [units=\"2x40@0.03\"]",
+                )
         };
         return Err(diagnostic.at(study.network().place.clone()).into());
     }

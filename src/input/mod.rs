@@ -8,6 +8,7 @@ mod inline;
 mod limits;
 mod matpower;
 mod psse;
+mod slips;
 pub(crate) mod tables;
 mod text;
 

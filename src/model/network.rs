@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{FailureData, Megawatts, Unit};
 use crate::{
     error::{Diagnostic, Place, Result},
-    wording::nearest,
+    wording::{as_argument, nearest},
 };
 
 /// A node's position in its network.
@@ -315,13 +315,13 @@ impl Network {
                 Diagnostic::new(format!("there is no node \"{wanted}\"")).with_help(
                     match nearest(wanted, names().chain(labels)) {
                         Some(near) => format!("did you mean \"{near}\"?"),
-                        None => format!("the nodes are {}", crate::wording::listed(names(), 8)),
+                        None => format!("the nodes are {}", crate::wording::listed(names().map(as_argument), 8)),
                     },
                 )
             }
             _ => Diagnostic::new(format!("several nodes have the label \"{wanted}\"")).with_help(format!(
                 "use a name: {}",
-                crate::wording::listed(labelled.iter().map(|&id| &self[id].name), 8)
+                crate::wording::listed(labelled.iter().map(|&id| as_argument(&self[id].name)), 8)
             )),
         };
         Err(diagnostic.at(self.place.clone()).into())

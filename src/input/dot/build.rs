@@ -14,13 +14,14 @@ use crate::{
     input::{
         attributes::{Attribute, Value, Values, parse_number},
         limits::Budget,
+        slips,
     },
     model::{Branch, Megawatts, Network, NodeId, Position},
     wording::{listed, nearest},
 };
 
 pub(super) fn network(tokens: &Tokens<'_>, graph: Graph, folder: Option<&Path>) -> Result<Network> {
-    let Graph { header, label, mut network, nodes, edges, ignored } = graph;
+    let Graph { header, label, mut network, nodes, declared, edges, ignored } = graph;
     let name = header.name.map(|name| tokens.text(name)).unwrap_or_default();
     let title = label.map(|label| label::one_line(tokens, label, Names { graph: &name, ..Names::default() }));
     network.name = title.filter(|title| (1..=80).contains(&title.chars().count())).unwrap_or_else(|| name.to_string());
@@ -43,7 +44,9 @@ pub(super) fn network(tokens: &Tokens<'_>, graph: Graph, folder: Option<&Path>) 
     for edge in edges {
         builder.branch(&edge)?;
     }
-    let Builder { mut network, warnings, .. } = builder;
+    let Builder { mut network, mut warnings, .. } = builder;
+    let slips = slips::find(&network, |node| declared.contains(&node));
+    warnings.extend(slips.iter().map(|slip| slip.warning(&network, "name it in a statement of its own")));
     network.warnings.splice(..0, warnings);
     network.notes.dedup();
     Ok(network)

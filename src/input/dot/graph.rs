@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, collections::hash_map::Entry, ops::Range, rc::Rc};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     keys::{self, Key, Meaning, Target},
@@ -69,6 +69,8 @@ pub(super) struct Graph {
     /// The nodes, with only their names and places so far, and the warnings.
     pub network: Network,
     pub nodes: Vec<Settings>,
+    /// The nodes that have a statement of their own.
+    pub declared: FxHashSet<NodeId>,
     pub edges: Vec<Edge>,
     /// The attributes that mean nothing here or to Graphviz.
     pub ignored: Vec<String>,
@@ -78,11 +80,11 @@ impl Graph {
     pub(super) fn of(tokens: &Tokens<'_>) -> Result<Self> {
         let header = syntax::header(tokens)?;
         let (body, parser) = (header.body.clone(), Parser::new(tokens, header.directed));
-        let (nodes, edges, ignored) = Default::default();
+        let (nodes, declared, edges, ignored) = Default::default();
         let mut walk = Walk {
             tokens,
             parser,
-            graph: Self { header, label: None, network: Network::new(), nodes, edges, ignored },
+            graph: Self { header, label: None, network: Network::new(), nodes, declared, edges, ignored },
             subgraphs: vec![Subgraph::default()],
             named_subgraphs: FxHashMap::default(),
             mentions: Vec::new(),
@@ -168,6 +170,7 @@ impl Walk<'_> {
                 self.copies.spend(self.weight(&settings).saturating_mul(nodes.len() - 1))?;
                 for node in &self.mentions[nodes.clone()] {
                     self.graph.nodes[node.index()].own.extend(&settings);
+                    self.graph.declared.insert(*node);
                 }
             }
             (_, [Group::Subgraph(_)]) => {

@@ -4,10 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layer::{Field, Row, Table, words};
 use crate::{
-    error::{Diagnostic, Result},
+    error::{Diagnostic, Error, Result},
     input::{
         attributes::{Attribute, Owner, Value},
-        inline, limits,
+        inline, limits, slips,
     },
     model::{Network, Node, NodeId, Position, Unit},
     wording::nearest,
@@ -22,23 +22,41 @@ pub(super) fn identity<'a>(row: Row<'a>) -> Result<(Option<&'a str>, Option<&'a 
 pub(super) fn read(table: &Table<'_>, network: &mut Network) -> Result<()> {
     let (mut seen, mut units) = (FxHashSet::default(), 0);
     for row in table.rows() {
-        let (name, label) = identity(row)?;
-        let name = row.require(if table.has(Field::Id) { Field::Id } else { Field::Name }, name)?;
+        let name = name(table, row)?;
         if !seen.insert(name) {
-            let help = "give each bus one row; loads that add up go in a table named loads";
-            return Err(row.about(Field::Id, format!("bus {name} has a second row"), help).into());
+            return Err(second_row(row, name));
         }
         limits::NODES.check(network.nodes().len() + 1)?;
-        let (node, owner) = (network.node(name), format_args!("bus {name}"));
+        let node = network.node(name);
         node.place = Some(row.place());
-        row.values()?.apply_to_node(node, &owner, &mut table.warnings())?;
-        node.label = label.filter(|&label| label != name).map(str::to_owned).or(node.label.take());
-        node.in_service &= row.in_service(&owner)?;
-        node.position = node.position.or(plane_position(table, row, &owner)?);
-        take_type(table, row, node)?;
-        node.units.extend(inline_units(row)?);
+        describe(table, row, node)?;
         units += node.units.len();
         limits::UNITS.check(units)?;
+    }
+    Ok(())
+}
+
+/// The bus that a row is for.
+pub(super) fn name<'a>(table: &Table<'_>, row: Row<'a>) -> Result<&'a str> {
+    row.require(if table.has(Field::Id) { Field::Id } else { Field::Name }, identity(row)?.0)
+}
+
+pub(super) fn second_row(row: Row<'_>, name: &str) -> Error {
+    let help = "give each bus one row; loads that add up go in a table named loads";
+    row.about(Field::Id, format!("bus {name} has a second row"), help).into()
+}
+
+/// Sets what the row gives, and leaves the rest of the bus as it is.
+pub(super) fn describe(table: &Table<'_>, row: Row<'_>, node: &mut Node) -> Result<()> {
+    let owner = format!("bus {}", node.name);
+    row.values()?.apply_to_node(node, &owner, &mut table.warnings())?;
+    node.label = identity(row)?.1.filter(|&label| label != node.name).map(str::to_owned).or(node.label.take());
+    node.in_service &= row.in_service(&owner)?;
+    node.position = node.position.or(plane_position(table, row, &owner)?);
+    take_type(table, row, node)?;
+    let units = inline_units(row)?;
+    if !units.is_empty() {
+        node.units = units;
     }
     Ok(())
 }
@@ -80,29 +98,50 @@ pub(super) fn read_loads(table: &Table<'_>, network: &mut Network, directory: &m
     for row in table.rows() {
         let id = directory.find(table, row, Field::Id, network)?;
         let node = network.node_mut(id);
-        let (owner, values) = (format!("bus {}", node.name), row.values()?);
-        let mut load = Network::new();
-        let load = load.node("");
-        values.apply_to_node(load, &owner, &mut table.warnings())?;
-        if seen.insert(id) && node.demand.is_some_and(|demand| demand.watts() > 0) && load.demand.is_some() {
-            let message = format!("{owner} has a demand in the bus table and in the table of loads");
+        let is_given = seen.insert(id) && node.demand.is_some_and(|demand| demand.watts() > 0);
+        if add_load(table, row, node)? && is_given {
+            let message = format!("bus {} has a demand in the bus table and in the table of loads", node.name);
             return Err(row.about(Field::Demand, message, "give it in one of them only").into());
-        }
-        if row.in_service(&owner)? {
-            node.demand = node.demand.into_iter().chain(load.demand).reduce(|sum, demand| sum + demand);
-            node.customers = node.customers.into_iter().chain(load.customers).reduce(u64::saturating_add);
-            node.load |= values.get(Attribute::Demand).is_none();
         }
     }
     Ok(())
 }
 
-/// With no bus table to check names against, `Dukan` and `dukan` would part a bus in two unnoticed.
+/// Adds a row's load to its bus, unless it is out of service. Returns whether the row has a demand.
+pub(super) fn add_load(table: &Table<'_>, row: Row<'_>, node: &mut Node) -> Result<bool> {
+    let (owner, values) = (format!("bus {}", node.name), row.values()?);
+    let mut load = Network::new();
+    let load = load.node("");
+    values.apply_to_node(load, &owner, &mut table.warnings())?;
+    if row.in_service(&owner)? {
+        node.demand = node.demand.into_iter().chain(load.demand).reduce(|sum, demand| sum + demand);
+        node.customers = node.customers.into_iter().chain(load.customers).reduce(u64::saturating_add);
+        node.load |= values.get(Attribute::Demand).is_none();
+    }
+    Ok(load.demand.is_some())
+}
+
+/// With no bus table to check names against, a slip would part a bus in two unnoticed.
+/// The first `listed` nodes are from a table of load points.
+pub(super) fn misspelt(network: &Network, listed: usize) -> Vec<Diagnostic> {
+    let is_declared = |id: NodeId| {
+        let node = &network[id];
+        id.index() < listed || node.load || node.demand.is_some() || !node.units.is_empty()
+    };
+    let mut slips = slips::find(network, is_declared);
+    slips.retain(|slip| letters(&network[slip.typed].name) != letters(&network[slip.meant].name));
+    slips.iter().map(|slip| slip.warning(network, "list the buses in a table named buses")).collect()
+}
+
+fn letters(name: &str) -> String {
+    name.trim_start_matches('0').split_whitespace().collect::<String>().to_lowercase()
+}
+
+/// Names such as `Dukan` and `dukan`, however often each is used.
 pub(super) fn lookalikes(network: &Network) -> Vec<Diagnostic> {
     let mut first_spelling = FxHashMap::default();
     let repeated = network.nodes().iter().filter_map(|node| {
-        let letters: String = node.name.trim_start_matches('0').split_whitespace().collect();
-        let first = *first_spelling.entry(letters.to_lowercase()).or_insert(&node.name);
+        let first = *first_spelling.entry(letters(&node.name)).or_insert(&node.name);
         (*first != node.name).then(|| {
             Diagnostic::new(format!("\"{first}\" and \"{}\" are read as two buses", node.name))
                 .with_help("if they are one, spell it the same way in every row")
@@ -114,8 +153,8 @@ pub(super) fn lookalikes(network: &Network) -> Vec<Diagnostic> {
 
 /// Finds the bus that a cell of another table names, and adds one that is new.
 pub(super) struct Directory {
-    /// Whether a bus table lists the buses, so that a new one may be a slip.
-    is_listed: bool,
+    /// What to say of a new bus, where one may be a slip.
+    if_new: Option<&'static str>,
     /// The buses by label; `None` where several have it.
     labelled: FxHashMap<String, Option<NodeId>>,
     /// Each suggestion searches every name, so only the first few slips get one.
@@ -123,12 +162,12 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    pub fn new(network: &Network, is_listed: bool) -> Self {
+    pub fn new(network: &Network, if_new: Option<&'static str>) -> Self {
         let mut labelled = FxHashMap::default();
         for (id, label) in network.node_ids().filter_map(|id| Some((id, network[id].label.clone()?))) {
             labelled.entry(label).and_modify(|only| *only = None).or_insert(Some(id));
         }
-        Self { is_listed, labelled, suggestions_left: 5 }
+        Self { if_new, labelled, suggestions_left: 5 }
     }
 
     /// The bus of this name, or else the only one with this label.
@@ -144,9 +183,8 @@ impl Directory {
         if self.labelled.contains_key(name) {
             return Err(row.about(field, format!("several buses have the name \"{name}\""), "use the bus's id").into());
         }
-        if self.is_listed {
-            let message = format!("bus {name} is not in the bus table, and is added with no data");
-            table.warn(row.about(field, message, self.cure(network, name)));
+        if let Some(fault) = self.if_new {
+            table.warn(row.about(field, format!("bus {name} {fault}"), self.cure(network, name)));
         }
         limits::NODES.check(network.nodes().len() + 1)?;
         let id = network.intern(name);

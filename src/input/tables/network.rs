@@ -140,17 +140,21 @@ fn assemble(tables: &[(Role, &Sheet)], mut remarks: Remarks) -> Result<Network> 
     }
     // A table of load points lists only some of the buses.
     let is_listed = playing(Role::Buses).any(|sheet| !layer::words(&sheet.name).starts_with("load"));
-    let mut directory = Directory::new(&network, is_listed);
+    let (listed, unlisted) = (network.nodes().len(), "is not in the bus table, and is added with no data");
+    let mut directory = Directory::new(&network, is_listed.then_some(unlisted));
     read_branches(&branch_tables, &mut network, &mut directory, &mut remarks)?;
     if !is_listed {
         remarks.warnings.extend(buses::lookalikes(&network));
     }
-    let mut directory = Directory::new(&network, true);
+    let mut directory = Directory::new(&network, Some("is in no branch table, so nothing joins it to the network"));
     for sheet in playing(Role::Loads) {
         Table::read(sheet, &BUSES, &mut remarks, |table| buses::read_loads(table, &mut network, &mut directory))?;
     }
     for sheet in playing(Role::Units) {
         Table::read(sheet, &UNITS, &mut remarks, |table| read_units(table, &mut network, &mut directory))?;
+    }
+    if !is_listed {
+        remarks.warnings.extend(buses::misspelt(&network, listed));
     }
     (network.warnings, network.notes) = (remarks.warnings, remarks.notes);
     Ok(network)

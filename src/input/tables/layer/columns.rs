@@ -7,7 +7,7 @@ use super::{
     header::{self, Meaning, Rank},
     measure::Scale,
     sheet::Cell,
-    vocabulary::SCHEMAS,
+    vocabulary::{BUSES, SCHEMAS},
     words,
 };
 use crate::{
@@ -213,7 +213,10 @@ fn is_load_flag(sheet: &Sheet, header_row: usize, column: &Column<'_>) -> bool {
 fn incomplete(sheet: &Sheet, row: usize, schema: &Schema) -> Error {
     let lacking = lacking(&known_columns(sheet, row, schema), schema);
     let headers = listed(sheet.cells(row).map(|cell| &cell.text[..cell.text.floor_char_boundary(30)]), 12);
-    let other = likeliest_schema(sheet).map_or_else(String::new, |other| format!("; this looks like {}", other.title));
+    let other = likeliest_schema(sheet).map_or_else(String::new, |other| {
+        let home = ", which goes in a sheet named buses, or after --data if it has a column demand_mw or source";
+        format!("; this looks like {}{}", other.title, if other == &BUSES { home } else { "" })
+    });
     Diagnostic::new(format!("the table has no column for {}: its header has {headers}", lacking.join(", nor for ")))
         .with_help(format!("{} has a header such as {}{other}", schema.title, schema.example))
         .at(sheet.row_place(row))

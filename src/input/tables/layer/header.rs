@@ -9,12 +9,17 @@ use super::{Field, Measure, Schema, measure::Scale, number::ascii, vocabulary::S
 /// No header is longer, and a longer cell is not worth the search.
 const LONGEST_HEADER: usize = 120;
 
+/// Words that change nothing in the header of a failure rate or a repair time.
+const AVERAGES: &str = "average avg ave av mean typical expected estimated est assumed approx historical observed";
+
 /// How well a header names its field. The least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
     Own,
     /// A spelling that counts only where no better one is present.
     Fallback(usize),
+    /// A spelling with a word such as `average`.
+    Averaged(usize),
     /// The brackets hold a remark, or a unit that is not known.
     Qualified,
 }
@@ -51,8 +56,30 @@ pub(super) fn meaning(header: &str, schema: &Schema) -> Option<Meaning> {
     if header.len() > LONGEST_HEADER || !header.contains(char::is_alphabetic) {
         return None;
     }
+    let literal = literal(header, schema);
+    literal.filter(|meaning| meaning.rank != Rank::Qualified).or_else(|| averaged(header, schema)).or(literal)
+}
+
+fn literal(header: &str, schema: &Schema) -> Option<Meaning> {
     let whole = words(header);
     spelled(&whole, schema).or_else(|| later_derating(&whole, schema)).or_else(|| bracketed(header, schema))
+}
+
+/// `Avg repair time (hrs)` or `Failure rate, typical`. Failure data are means anyway; an average load is no peak.
+fn averaged(header: &str, schema: &Schema) -> Option<Meaning> {
+    use Field::*;
+    let header = header.to_lowercase();
+    let mut bare = AVERAGES.split(' ').filter(|word| header.contains(word)).map(|word| header.replacen(word, "", 1));
+    // `mean_p` and `avg_q` belong to a load flow.
+    let meaning = bare.find_map(|bare| literal(&bare, schema).filter(|_| words(&bare).len() > 1))?;
+    let rank = match meaning.rank {
+        Rank::Own => Rank::Averaged(0),
+        Rank::Fallback(at) => Rank::Averaged(at + 1),
+        other => other,
+    };
+    [Reliability, Unavailability, FailureRate, FailureRatePerKm, RepairTime, RepairRate, Mttf, Mttr]
+        .contains(&meaning.field)
+        .then_some(Meaning { rank, ..meaning })
 }
 
 /// A spelling alone, or with a unit before or after it.
@@ -155,6 +182,12 @@ mod tests {
             ("failure_rate_per_km", &BRANCHES, Field::FailureRatePerKm, 1.0),
             ("Failure rate (occ/100 km·yr)", &BRANCHES, Field::FailureRatePerKm, 0.01),
             ("Faults per year per mile", &BRANCHES, Field::FailureRatePerKm, 1e6 / 1_609_344.0),
+            ("Avg repair time (hrs)", &BRANCHES, Field::RepairTime, 1.0),
+            ("Average repair time (h)", &BRANCHES, Field::RepairTime, 1.0),
+            ("Repair time (avg. days)", &BRANCHES, Field::RepairTime, 24.0),
+            ("Typical time to repair, days", &UNITS, Field::Mttr, 24.0),
+            ("MeanFaultsPerYear", &BRANCHES, Field::FailureRate, 1.0),
+            ("Est. FOR (%)", &UNITS, Field::Unavailability, 0.01),
             ("derated_2_kw", &UNITS, Field::DeratedCapacity(1), 0.001),
         ] {
             let meaning = meaning(header, schema).unwrap();
@@ -164,7 +197,16 @@ mod tests {
 
     #[test]
     fn other_electrical_quantities_are_not_taken_for_ours() {
-        for header in ["MVAR Load", "Load (MVAr)", "p_pu", "MW Shunt G", "V Mag"] {
+        for header in [
+            "MVAR Load",
+            "Load (MVAr)",
+            "p_pu",
+            "MW Shunt G",
+            "V Mag",
+            "Average load (MW)",
+            "mean_p",
+            "Max repair time",
+        ] {
             assert!(meaning(header, &BUSES).is_none(), "{header}");
         }
     }

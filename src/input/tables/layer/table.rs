@@ -14,9 +14,17 @@ use super::{
     words,
 };
 use crate::{
-    error::{Diagnostic, Place, Result},
+    error::{Diagnostic, Error, Place, Result},
     wording::{counted, listed},
 };
+
+/// How the error ends for each figure that another needs, a header for it, and the columns that could give it.
+const COMPANIONS: [(&str, &str, &[Field]); 4] = [
+    ("but no repair time", "repair_time_h", &[Field::RepairTime, Field::Mttr, Field::RepairRate]),
+    ("but no MTTR", "mttr_h", &[Field::Mttr, Field::RepairTime, Field::RepairRate]),
+    ("but no length", "length_km", &[Field::Length]),
+    ("but no service hours", "service_hours", &[Field::ServiceHours]),
+];
 
 /// What reading has to tell the user.
 #[derive(Default)]
@@ -46,7 +54,7 @@ impl<'a> Table<'a> {
         let rows = body::data_rows(sheet, &columns, &mut remarks.warnings)?;
         let table = Self { sheet, columns, schema, rows, decimal_marks: OnceCell::new(), warnings: RefCell::default() };
         table.check_twins()?;
-        let value = read(&table).map_err(|error| error.or_at(sheet.place()))?;
+        let value = read(&table).map_err(|error| table.blame_ignored(error).or_at(sheet.place()))?;
         let ignored = table.ignored();
         remarks.notes.push(table.note(&ignored));
         remarks.warnings.extend(ignored.iter().filter_map(|&column| table.near_miss(column)));
@@ -146,21 +154,43 @@ impl<'a> Table<'a> {
         (0..is_filled.len()).filter(|&index| is_filled[index] && !is_used(index)).collect()
     }
 
+    fn title(&self, column: usize) -> String {
+        let header = self.sheet.cell(self.columns.header_row, column);
+        header.map_or_else(|| format!("column {}", column + 1), |cell| cell.text.to_owned())
+    }
+
+    /// Where an error is for want of a figure that has no column, it may be in one that was ignored.
+    fn blame_ignored(&self, error: Error) -> Error {
+        let Some(fault) = error.diagnostic() else { return error };
+        let lacking = COMPANIONS.iter().find(|(ending, ..)| fault.message().ends_with(ending));
+        let Some((_, header, _)) = lacking.filter(|(.., fields)| !fields.iter().any(|&field| self.has(field))) else {
+            return error;
+        };
+        let ignored = self.ignored();
+        let titles = listed(ignored.iter().map(|&column| format!("\"{}\"", self.title(column))), 12);
+        let (subject, holder) = match ignored.len() {
+            0 => return error,
+            1 => (format!("the column {titles} was"), "it"),
+            _ => (format!("the columns {titles} were"), "one"),
+        };
+        let help =
+            format!("{subject} ignored; if {holder} holds this, give it the header {header}, or the like in its unit");
+        fault.clone().with_help(help).into()
+    }
+
     fn note(&self, ignored: &[usize]) -> String {
         let used = self.columns.used.iter().map(|column| {
             let is_evident = words(column.header).contains(&words(&column.field.to_string()));
             match column.rank {
-                Rank::Fallback(_) if !is_evident => format!("{} (as {})", column.header, column.field),
+                Rank::Fallback(_) | Rank::Averaged(_) if !is_evident => {
+                    format!("{} (as {})", column.header, column.field)
+                }
                 _ => column.header.to_owned(),
             }
         });
         let mut note = format!("{}: used {}", self.sheet.name, listed(used, usize::MAX));
         if !ignored.is_empty() {
-            let header = |&index: &usize| match self.sheet.cell(self.columns.header_row, index) {
-                Some(cell) => cell.text.to_owned(),
-                None => format!("column {}", index + 1),
-            };
-            note += &format!("; ignored {}", listed(ignored.iter().map(header), 12));
+            note += &format!("; ignored {}", listed(ignored.iter().map(|&index| self.title(index)), 12));
         }
         let is_title = |&row: &usize| !self.sheet.cell(row, 0).is_some_and(|cell| cell.text.starts_with('#'));
         match (0..self.columns.header_row).filter(is_title).count() {

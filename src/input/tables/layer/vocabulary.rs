@@ -176,8 +176,8 @@ const FAILURE: Spellings = &[
     (Field::FailureRate, "failurerate lambda failures permoutrate failurefrequency faultrate | faults outagefrequency"),
     (Field::RepairTime, "repairtime repair repairduration | outageduration meanrepairtime duration outagetime"),
     (Field::RepairRate, "repairrate mu repairs"),
-    (Field::Mttf, "mttf meantimetofailure meantimetofail"),
-    (Field::Mttr, "mttr meantimetorepair"),
+    (Field::Mttf, "mttf meantimetofailure meantimetofail | timetofailure"),
+    (Field::Mttr, "mttr meantimetorepair | timetorepair"),
     (Field::ServiceHours, "servicehours | sh operatinghours runninghours"),
     (Field::ForcedOutageHours, "forcedoutagehours | foh outagehours"),
 ];

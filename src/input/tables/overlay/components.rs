@@ -98,7 +98,7 @@ impl<'a, 'n> Matcher<'a, 'n> {
                 (name, Target::Unit(id, index))
             })
         });
-        let (buses, units) = (Directory::new(network, true), units.collect());
+        let (buses, units) = (Directory::new(network, None), units.collect());
         let (matches, taken, loose) = Default::default();
         Self { table, network, tally, buses, between, units, matches, taken, loose }
     }

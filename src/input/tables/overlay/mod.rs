@@ -1,7 +1,8 @@
-//! Failure data laid over a network: by component, by the ends of a branch, by class, or by bus.
+//! Failure data laid over a network: by component, by the ends of a branch, by class, or by bus. Bus tables too.
 
 mod classes;
 mod components;
+mod nodes;
 mod plants;
 
 use std::path::Path;
@@ -24,12 +25,13 @@ const SUMMARIES: [&str; 2] = ["no failure data", "as never failing"];
 ///
 /// A row names a component by `id`, a branch by `from`, `to` and `circuit`, the units at a `bus`,
 /// or a class by `kind` and `voltage_kv`. A class fills in only for components that have no data.
+/// A bus table, known by its demands or sources, describes buses that the network already has.
 /// Rows that match nothing, and components left with no data, join the network's warnings.
 /// After an error, some rows may have been applied.
 pub fn apply_data(network: &mut Network, path: impl AsRef<Path>) -> Result<()> {
     let mut remarks = Remarks::default();
     let sheets = source::open(path.as_ref(), &mut remarks)?;
-    let has_data = |sheet: &&Sheet| layer::fits(sheet, &BRANCH_DATA) || layer::fits(sheet, &UNIT_DATA);
+    let has_data = |sheet: &&Sheet| has_failure_data(sheet) || nodes::is_bus_table(sheet);
     let (mut used, mut unread): (Vec<&Sheet>, Vec<&Sheet>) = sheets.iter().partition(has_data);
     if used.is_empty() {
         // The first will say what it lacks.
@@ -52,7 +54,14 @@ pub fn apply_data(network: &mut Network, path: impl AsRef<Path>) -> Result<()> {
     Ok(())
 }
 
+fn has_failure_data(sheet: &Sheet) -> bool {
+    layer::fits(sheet, &BRANCH_DATA) || layer::fits(sheet, &UNIT_DATA)
+}
+
 fn apply_sheet(network: &mut Network, sheet: &Sheet, remarks: &mut Remarks) -> Result<()> {
+    if nodes::is_bus_table(sheet) {
+        return nodes::apply(network, sheet, remarks);
+    }
     let is_for_units =
         layer::has_field(sheet, &UNIT_DATA, Field::Bus) && !layer::has_field(sheet, &BRANCH_DATA, Field::From);
     let tally = Table::read(sheet, if is_for_units { &UNIT_DATA } else { &BRANCH_DATA }, remarks, |table| {
@@ -94,10 +103,11 @@ impl Tally {
         if self.kept > 0 {
             summary += &format!("; {} of these classes kept data given earlier", counted(self.kept, "component"));
         }
-        if self.unmatched > 0 {
-            summary += &format!("; {} matched nothing", counted(self.unmatched, "row"));
-        }
-        summary
+        summary + &self.misses()
+    }
+
+    fn misses(&self) -> String {
+        if self.unmatched > 0 { format!("; {} matched nothing", counted(self.unmatched, "row")) } else { String::new() }
     }
 }
 

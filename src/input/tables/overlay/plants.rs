@@ -39,7 +39,7 @@ fn by_bus<'a, T>(
     network: &Network,
     tally: &mut Tally,
 ) -> Result<BTreeMap<NodeId, Vec<(Row<'a>, T)>>> {
-    let mut buses = Directory::new(network, true);
+    let mut buses = Directory::new(network, None);
     let mut groups: BTreeMap<NodeId, Vec<_>> = BTreeMap::new();
     for (row, item) in rows {
         let name = row.require(Field::Bus, row.name(Field::Bus)?)?;

@@ -117,3 +117,36 @@ fn a_dot_node_takes_its_own_rows_of_a_unit_table() {
     let network = read_network(files.path().join("grid.dot")).unwrap();
     assert_eq!(network.nodes().iter().map(|node| node.units.len()).collect::<Vec<_>>(), [1, 2]);
 }
+
+#[test]
+fn a_bus_that_only_a_load_names_is_said_to_have_no_branch() {
+    let files = folder(&[("lines.csv", "from,to\nx,Carlton\nCarlton,y"), ("loads.csv", "bus,demand\nCarleton,5")]);
+    let warnings = read_network(files.path()).unwrap().warnings;
+    assert_warned(&warnings, "bus Carleton is in no branch table");
+    assert_warned(&warnings, "did you mean \"Carlton\"?");
+}
+
+#[test]
+fn a_bus_with_a_load_is_no_slip_for_its_neighbour() {
+    let files = folder(&[("lines.csv", "from,to\nDenby,Danby"), ("loads.csv", "bus,demand\nDenby,5\nDanby,5")]);
+    assert!(read_network(files.path()).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn an_error_for_a_missing_figure_names_the_ignored_columns_and_the_header_to_use() {
+    assert_refused(
+        table,
+        &[
+            ("from,to,lambda,Fix\na,b,1,8", 2, "\"Fix\" was ignored; if it holds this, give it the header repair_time"),
+            ("from,to,mttf,Fix,Owner\na,b,1,8,X", 2, "\"Fix\" and \"Owner\" were ignored"),
+            ("from,to,failure_rate_per_km,mttr,Route\na,b,1,8,5", 2, "the header length"),
+            ("from,to,lambda,repair_time,Owner\na,b,1,,X", 2, "give repair_time"),
+        ],
+    );
+}
+
+#[test]
+fn the_nodes_offered_for_an_unknown_one_can_be_pasted_into_a_command() {
+    let error = table("from,to\nBrook Lane,Denby").unwrap().find_node("z").unwrap_err();
+    assert!(error.to_string().contains("the nodes are \"Brook Lane\" and Denby"), "{error}");
+}

@@ -1,4 +1,4 @@
-use super::{assert_refused, assert_warned, reading};
+use super::{assert_refused, assert_warned, folder, reading};
 use crate::{
     error::Result,
     input::{apply_data, parse_network},
@@ -93,4 +93,22 @@ fn rows_that_could_mean_two_things_are_refused() {
             ("from,to,owner\n1,2,X", 1, "no column for failure data"),
         ],
     );
+}
+
+#[test]
+fn a_bus_table_describes_the_buses_that_are_there() {
+    let network = laid("Substation,Peak Load (MW),source,q\n2,,yes,\n3,40,,0.1\n9,5,,").unwrap();
+    let bus = |at: usize| &network.nodes()[at];
+    assert_eq!((network.nodes().len(), bus(0).units.len(), bus(1).source), (4, 3, true));
+    assert_eq!((bus(2).demand.map(|mw| mw.get()), q(bus(2).failure)), (Some(40.0), 0.1));
+    assert_warned(&network.warnings, ":4:1: this row matches nothing: there is no bus 9");
+    assert!(laid("bus,source\n4,true").unwrap().nodes()[3].source);
+    assert_refused(laid, &[("bus,demand\n3,1\n3,2", 3, "second row"), ("bus,owner\n3,X", 1, "a sheet named buses")]);
+}
+
+#[test]
+fn a_table_named_loads_replaces_a_demand_with_the_sum_of_its_rows() {
+    let mut network = laid("bus,demand\n3,40\n4,7").unwrap();
+    apply_data(&mut network, folder(&[("loads.csv", "bus,demand\n3,1\n3,2")]).path().join("loads.csv")).unwrap();
+    assert_eq!([2, 3].map(|at| network.nodes()[at].demand.unwrap().get()), [3.0, 7.0]);
 }

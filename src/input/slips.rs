@@ -1,0 +1,212 @@
+//! Misspelt node names. Where naming a node is enough to make one, a slip parts a bus in two unnoticed.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use crate::{
+    error::Diagnostic,
+    model::{Network, NodeId},
+};
+
+/// A shorter word is a code, such as `Bay` or `HP`, in which every letter tells nodes apart.
+const SHORTEST_WORD: usize = 5;
+/// Fewer letters are a symbol, in which case may tell nodes apart.
+const FEWEST_LETTERS: usize = 3;
+/// In bytes. Nobody types a longer name.
+const LONGEST_NAME: usize = 80;
+/// More names than this that differ in one place are a series.
+const MOST_ALIKE: usize = 4;
+
+/// A name that one branch uses and nothing declares, and the only name that it is close to.
+pub(super) struct Slip {
+    pub typed: NodeId,
+    pub meant: NodeId,
+    /// Whether the slip could as well be in the other name.
+    is_mutual: bool,
+}
+
+impl Slip {
+    /// `declare` tells how to say, in this format, that the name is right.
+    pub fn warning(&self, network: &Network, declare: &str) -> Diagnostic {
+        let (typed, meant) = (&network[self.typed].name, &network[self.meant].name);
+        let warning = if self.is_mutual {
+            Diagnostic::new(format!("\"{typed}\" and \"{meant}\" are each used once, and are read as two buses"))
+                .with_help(format!("if they are one, spell it the same way in both places; if not, {declare}"))
+        } else {
+            Diagnostic::new(format!("\"{typed}\" is used only here, and is read as a bus of its own"))
+                .with_help(format!("did you mean \"{meant}\"? If not, {declare}"))
+        };
+        warning.at(network[self.typed].place.clone())
+    }
+}
+
+/// The likely slips, in file order. O(nodes + branches): names are compared only where they share a key.
+pub(super) fn find(network: &Network, is_declared: impl Fn(NodeId) -> bool) -> Vec<Slip> {
+    let mut uses = vec![0_usize; network.nodes().len()];
+    network.branches().iter().flat_map(|branch| branch.ends()).for_each(|end| uses[end.index()] += 1);
+    let is_suspect = |id: NodeId| uses[id.index()] == 1 && !is_declared(id);
+    let spelling = |id: NodeId| Spelling::of(&network[id].name);
+
+    let mut suspects: FxHashMap<u64, Vec<NodeId>> = FxHashMap::default();
+    for (id, name) in network.node_ids().filter(|&id| is_suspect(id)).filter_map(|id| Some((id, spelling(id)?))) {
+        name.keys().for_each(|key| suspects.entry(key).or_default().push(id));
+    }
+    suspects.retain(|_, alike| alike.len() <= MOST_ALIKE);
+    if suspects.is_empty() {
+        return Vec::new();
+    }
+    // `None` where a suspect is close to several names, as one of a series is.
+    let mut close: FxHashMap<NodeId, Option<NodeId>> = FxHashMap::default();
+    for (id, name) in network.node_ids().filter_map(|id| Some((id, spelling(id)?))) {
+        for &suspect in name.keys().filter_map(|key| suspects.get(&key)).flatten() {
+            if suspect != id && spelling(suspect).is_some_and(|typed| typed.is_slip_for(&name)) {
+                let only = close.entry(suspect).or_insert(Some(id));
+                *only = only.filter(|&first| first == id);
+            }
+        }
+    }
+    let slips = network.node_ids().filter_map(|typed| {
+        let meant = (*close.get(&typed)?)?;
+        let is_mutual = close.get(&meant) == Some(&Some(typed));
+        (!is_mutual || typed < meant).then_some(Slip { typed, meant, is_mutual })
+    });
+    slips.collect()
+}
+
+/// A name without its case and spacing.
+struct Spelling {
+    letters: Vec<char>,
+    parts: Vec<Part>,
+}
+
+/// What a letter is to its name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    /// A digit, a sign, or a letter of a short word.
+    Code,
+    /// At an end of a word, where it may be a tag, as in `FEEDERA` or `Xplant`.
+    Edge,
+    Body,
+}
+
+impl Spelling {
+    fn of(name: &str) -> Option<Self> {
+        if name.len() > LONGEST_NAME || name.chars().filter(|c| c.is_alphabetic()).count() < FEWEST_LETTERS {
+            return None;
+        }
+        let written: Vec<char> = name.chars().collect();
+        let mut spelling = Self { letters: Vec::new(), parts: Vec::new() };
+        let is_cased = |c: char| c.is_lowercase() || c.is_uppercase();
+        let mut at = 0;
+        for word in written.chunk_by(|&a, &b| is_cased(a) && is_cased(b) && !(a.is_lowercase() && b.is_uppercase())) {
+            at += word.len();
+            if word[0].is_whitespace() || matches!(word[0], '_' | '-') {
+                // A gap between digits stays, since 1-12 is not 11-2.
+                if spelling.letters.last().into_iter().chain(written.get(at)).all(|c| c.is_numeric()) {
+                    spelling.push(&[' ']);
+                }
+                continue;
+            }
+            // `HVStation` is `HV` and `Station`.
+            let capitals = word.iter().position(|c| c.is_lowercase()).unwrap_or(0);
+            let (code, rest) = word.split_at(capitals.saturating_sub(1));
+            spelling.push(code);
+            spelling.push(rest);
+        }
+        Some(spelling)
+    }
+
+    fn push(&mut self, word: &[char]) {
+        for (at, letter) in word.iter().enumerate() {
+            // In a word with one capital, a tag at the end would have had another.
+            let is_edge = at == 0 || at + 1 == word.len() && word[0].is_uppercase() == letter.is_uppercase();
+            self.letters.push(letter.to_lowercase().next().unwrap_or(*letter));
+            self.parts.push(match is_edge {
+                _ if word.len() < SHORTEST_WORD => Part::Code,
+                true => Part::Edge,
+                false => Part::Body,
+            });
+        }
+    }
+
+    /// Hashes of the whole, and of the whole less each letter of a word. Names one slip apart share one.
+    fn keys(&self) -> impl Iterator<Item = u64> {
+        let droppable = (0..self.letters.len()).filter(|&at| self.parts[at] != Part::Code);
+        droppable.chain([self.letters.len()]).map(|dropped| {
+            let mut hasher = FxHasher::default();
+            let kept = self.letters.iter().enumerate().filter(|&(at, _)| at != dropped);
+            kept.for_each(|(_, letter)| letter.hash(&mut hasher));
+            hasher.finish()
+        })
+    }
+
+    /// Whether they are the same, or differ by two letters exchanged or by one changed, added or left out.
+    fn is_slip_for(&self, other: &Self) -> bool {
+        let (short, long) = if self.letters.len() <= other.letters.len() { (self, other) } else { (other, self) };
+        let at = short.letters.iter().zip(&long.letters).take_while(|(a, b)| a == b).count();
+        match (&short.letters[at..], &long.letters[at..]) {
+            ([], []) => true,
+            ([a, b, rest @ ..], [c, d, same @ ..]) if (a, b, rest) == (d, c, same) => {
+                !long.parts[at..at + 2].contains(&Part::Code)
+            }
+            ([_, rest @ ..], [_, same @ ..]) if rest == same => [short.parts[at], long.parts[at]] == [Part::Body; 2],
+            (rest, [_, same @ ..]) => rest == same && long.parts[at] == Part::Body,
+            _ => false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::parse_network;
+
+    fn warnings(name: &str, text: &str) -> Vec<String> {
+        parse_network(name, text).unwrap().warnings().iter().map(ToString::to_string).collect()
+    }
+
+    /// The warnings of a table and of a graph in which `meant` is used twice, and `typed` once, on line 4.
+    fn in_both_formats(meant: &str, typed: &str) -> [Vec<String>; 2] {
+        [
+            warnings("a.csv", &format!("from,to\nx,{meant}\n{meant},y\n{typed},y")),
+            warnings("a.dot", &format!("graph {{\nx -- \"{meant}\"\n\"{meant}\" -- y\n\"{typed}\" -- y }}")),
+        ]
+    }
+
+    #[test]
+    fn each_kind_of_slip_gets_one_warning_at_its_line() {
+        let slips = ["Ashfrod", "Sahford", "Ashferd", "Ashfort", "Asford", "Ashfoord", "ashford", "Ash ford"];
+        let others = [("Brook Lane", "Brok Lane"), ("Brook Lane", "Brook_Lane"), ("DUKAN 132", "DUKKAN 132")];
+        for (meant, typed) in slips.map(|typed| ("Ashford", typed)).into_iter().chain(others) {
+            for found in in_both_formats(meant, typed) {
+                let is_right = |text: &str| text.contains(":4:") && text.contains(&format!("\"{meant}\""));
+                assert!(matches!(&found[..], [only] if is_right(only)), "{typed}: {found:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn names_that_differ_by_a_number_or_a_tag_are_no_slips() {
+        let pairs = "Bus1/Bus2 BayA/BayB DukanHP/DukanSS DukanHP/DukanPH 1012/1021 Station12/Station21 Feeder/FeederA \
+            FEEDERA/FEEDERB feedera/feederb feeder_a/feeder_b NStation/SStation HVStation/LVStation Xplant/Yplant \
+            Tower1-12/Tower11-2 PlantII/PlantIII East/Easy";
+        for (one, other) in pairs.split(' ').filter_map(|pair| pair.split_once('/')) {
+            assert_eq!(in_both_formats(one, other).concat(), [""; 0], "{other}");
+        }
+    }
+
+    #[test]
+    fn a_name_that_is_declared_or_used_again_or_one_of_a_series_is_no_slip() {
+        for body in
+            ["Danby; x -- Denby -- y -- Danby", "x -- Denby -- y -- Danby -- x", "x -- Denby; x -- Danby; x -- Dunby"]
+        {
+            assert_eq!(warnings("a.dot", &format!("graph {{ {body} }}")), [""; 0], "{body}");
+        }
+    }
+
+    #[test]
+    fn two_spellings_that_are_each_used_once_share_a_warning() {
+        let found = warnings("a.csv", "from,to\nx,Glenmroe\nGlenmore,y");
+        assert!(matches!(&found[..], [only] if only.contains("\"Glenmroe\" and \"Glenmore\"")), "{found:?}");
+    }
+}
