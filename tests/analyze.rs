@@ -156,14 +156,11 @@ fn a_load_point_out_of_reach_is_lost_and_warned_of() {
 }
 
 #[test]
-fn a_missing_demand_is_warned_of() {
+fn a_missing_demand_is_pointed_out() {
     let scratch = Scratch::new();
     let file =
         scratch.file("grid.dot", "graph { edge [p=0.9]; s [source=true]; a [demand=5]; b [load=true]; s--a--b }");
-    let output = gridrel(&["analyze", &file]).output().unwrap();
-    assert!(
-        String::from_utf8_lossy(&output.stderr).contains("with no demand for b, all load points are weighted equally")
-    );
+    assert!(stdout(&["analyze", &file]).contains("With no demand for b, all load points are weighted equally"));
 }
 
 #[test]

@@ -1,8 +1,6 @@
 //! What MATPOWER and PSS/E cases share: numbered buses, loads, generators, and no failure data.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, btree_map::Entry};
 
 use super::limits::{BRANCHES, NODES, UNITS};
 use crate::{
@@ -15,7 +13,8 @@ use crate::{
 #[derive(Default)]
 pub(super) struct Case {
     pub network: Network,
-    buses: FxHashMap<u64, NodeId>,
+    /// Neighbouring records name nearby numbers, so a tree stays in the cache where a hash would not.
+    buses: BTreeMap<u64, NodeId>,
     /// Each bus's net load in MW, which may be negative.
     loads: Vec<f64>,
     /// The buses with a generator of infinite capacity.
@@ -27,7 +26,6 @@ impl Case {
     pub(super) fn reserve(&mut self, buses: usize, branches: usize) -> Result<()> {
         NODES.check(buses)?;
         BRANCHES.check(branches)?;
-        self.buses.reserve(buses);
         self.network.reserve(buses, branches);
         Ok(())
     }

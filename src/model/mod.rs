@@ -3,6 +3,7 @@
 mod availability;
 mod load;
 mod megawatts;
+mod name_index;
 mod network;
 mod schedule;
 mod study;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::{FailureData, Megawatts, Unit};
+use super::{FailureData, Megawatts, Unit, name_index::NameIndex};
 use crate::{
     error::{Diagnostic, Place, Result},
     wording::{as_argument, nearest},
@@ -179,8 +179,8 @@ impl Branch {
 pub struct Network {
     nodes: Vec<Node>,
     branches: Vec<Branch>,
-    node_by_name: FxHashMap<String, NodeId>,
-    branch_by_id: FxHashMap<String, usize>,
+    node_by_name: NameIndex,
+    branch_by_id: NameIndex,
     /// The last suffix given to each default id, so that many parallel lines stay linear.
     parallel: FxHashMap<String, usize>,
     /// A title for charts and reports.
@@ -230,7 +230,7 @@ impl Network {
         self.node_named(name).unwrap_or_else(|| {
             let id = NodeId::new(self.nodes.len());
             self.nodes.push(Node::new(name.to_owned()));
-            self.node_by_name.insert(name.to_owned(), id);
+            self.node_by_name.insert(name, id.index());
             id
         })
     }
@@ -247,20 +247,20 @@ impl Network {
                 .at(branch.place)
                 .into());
         }
-        self.branch_by_id.insert(branch.id.clone(), self.branches.len());
+        self.branch_by_id.insert(&branch.id, self.branches.len());
         Ok(self.branches.push_mut(branch))
     }
 
     fn default_id(&mut self, branch: &Branch) -> String {
         let stem = branch.ends().map(|end| self[end].name.as_str()).collect::<Vec<_>>().join("-");
-        if !self.branch_by_id.contains_key(&stem) {
+        if self.branch_index(&stem).is_none() {
             return stem;
         }
         let suffix = self.parallel.entry(stem.clone()).or_insert(1);
         loop {
             *suffix += 1;
             let id = format!("{stem}#{suffix}");
-            if !self.branch_by_id.contains_key(&id) {
+            if self.branch_by_id.find(&id, |at| &self.branches[at].id).is_none() {
                 return id;
             }
         }
@@ -294,11 +294,11 @@ impl Network {
     }
 
     pub(crate) fn node_named(&self, name: &str) -> Option<NodeId> {
-        self.node_by_name.get(name).copied()
+        self.node_by_name.find(name, |at| &self.nodes[at].name).map(NodeId::new)
     }
 
     pub(crate) fn branch_index(&self, id: &str) -> Option<usize> {
-        self.branch_by_id.get(id).copied()
+        self.branch_by_id.find(id, |at| &self.branches[at].id)
     }
 
     /// The node that a user means by a name or a label, with a suggestion for a near miss.

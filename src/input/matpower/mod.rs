@@ -12,10 +12,9 @@ mod script;
 #[cfg(test)]
 mod tests;
 
-use std::{rc::Rc, sync::Arc};
+use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
 use matrix::Matrix;
-use rustc_hash::FxHashMap;
 use script::Script;
 
 use super::case::{COLUMNS, Case, refusal, unpadded};
@@ -83,8 +82,7 @@ pub(super) fn read(file: &Arc<SourceFile>) -> Result<Network> {
 
 /// A branch with a tap, a phase shift or two voltages is a transformer. Circuits are numbered in file order.
 fn add_branches(case: &mut Case, branches: &Table<'_>) -> Result<()> {
-    let mut circuits: FxHashMap<_, u32> = FxHashMap::default();
-    circuits.reserve(branches.matrix.rows);
+    let mut circuits: BTreeMap<_, u32> = BTreeMap::new();
     for (row, place) in branches.rows() {
         let (from, to) = (case.bus(row[F_BUS], "branch", &place)?, case.bus(row[T_BUS], "branch", &place)?);
         let circuit = circuits.entry((from.min(to), from.max(to))).or_default();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Component, ComponentId, ComponentKind, Graph, Link, Origin, Study, Supply, Vertex, component, weigh};
 use crate::{
     error::{Diagnostic, Result},
-    model::{Availability, FailureData, Megawatts, Network, NodeId},
+    model::{Availability, FailureData, Network, NodeId},
     wording::{as_argument, counted, listed},
 };
 
@@ -112,7 +112,7 @@ impl StudyBuilder {
             weighting,
             warnings: Vec::new(),
         };
-        study.warnings = [unreachable(&study), unweighted(&study)].into_iter().flatten().collect();
+        study.warnings.extend(unreachable(&study));
         Ok(study)
     }
 
@@ -295,16 +295,4 @@ fn unreachable(study: &Study) -> Option<Diagnostic> {
             .with_help("check its branches, their directions and the outages")
             .at(dark[0].place.clone()),
     )
-}
-
-/// One missing demand changes the meaning of the system's figure.
-fn unweighted(study: &Study) -> Option<Diagnostic> {
-    let points = study.load_points.iter().filter(|point| point.demand == Megawatts::ZERO);
-    let without: Vec<_> = points.map(|point| &study.network[point.node]).collect();
-    if without.is_empty() || without.len() == study.load_points.len() {
-        return None;
-    }
-    let names = listed(without.iter().map(|node| &node.name), 5);
-    let message = format!("with no demand for {names}, all load points are weighted equally and not by demand");
-    Some(Diagnostic::new(message).with_help("give every load point a demand in MW").at(without[0].place.clone()))
 }

@@ -4,7 +4,7 @@ use crate::{
     analysis::{Analysis, Importance, Indices, LoadPointIndices, descending},
     control::Stop,
     estimate::Estimate,
-    model::{Availability, ComponentKind, NodeId, Study, Supply, Weighting},
+    model::{Availability, ComponentKind, Megawatts, NodeId, Study, Supply, Weighting},
     output::number::{ends, percent, plain, scientific},
     solution::Method,
     wording::{counted, grouped, listed},
@@ -149,6 +149,13 @@ pub(crate) fn notes(study: &Study) -> Vec<String> {
         |&source: &NodeId| study.graph()[source].supply == Supply::Unlimited && !network[source].units.is_empty();
     let unlimited = study.sources().filter(is_unlimited).count();
     let mut notes = Vec::new();
+    let without_demand = study.load_points().iter().filter(|point| point.demand == Megawatts::ZERO);
+    if (1..study.load_points().len()).contains(&without_demand.clone().count()) {
+        let names = listed(without_demand.map(|point| &network[point.node].name), 5);
+        notes.push(format!(
+            "With no demand for {names}, all load points are weighted equally. Give each one in MW to weight by demand."
+        ));
+    }
     if unlimited > 0 {
         notes.push(format!(
             "No outage data is given for the generators of {}. Such a bus is a source with no limit, and a load at it is \
