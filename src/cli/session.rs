@@ -84,7 +84,7 @@ impl Session {
         let (bar, wait) = (self.bar.clone(), PROGRESS_DELAY.saturating_sub(self.started.elapsed()));
         thread::spawn(move || {
             thread::sleep(wait);
-            if let Ok(style) = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {wide_msg}")
+            if let Ok(style) = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {msg}")
                 && !bar.is_finished()
             {
                 bar.set_style(style.progress_chars("=> "));
