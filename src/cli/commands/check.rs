@@ -20,7 +20,7 @@ pub struct Args {
     /// A network in any format, a table of units or loads, a schedule, or - for standard input
     #[arg(value_name = "FILE")]
     file: PathBuf,
-    /// A table of failure data to lay over the network; repeatable
+    /// A table of failure data, units, or buses with their demands, to lay over the network; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Failure data")]
     data: Vec<PathBuf>,
     /// A source, by name or label, in place of the network's own; repeatable

@@ -17,7 +17,7 @@ pub struct NetworkOptions {
     /// A DOT, MATPOWER, PSS/E, CSV or xlsx file, a folder of tables, or - for standard input
     #[arg(value_name = "NETWORK")]
     pub network: PathBuf,
-    /// A table of failure data to lay over the network; repeatable
+    /// A table of failure data, units, or buses with their demands, to lay over the network; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Failure data")]
     pub data: Vec<PathBuf>,
 }
