@@ -13,7 +13,6 @@ from pathlib import Path
 from harness import Run, gridrel, table
 
 MOST_GROWTH = 12
-CLOCK_TICK = 0.01
 
 
 def buses(side: int) -> range:
@@ -85,12 +84,12 @@ def main() -> None:
         few, small = read(extension, args.branches // 10, args.repeats)
         many, large = read(extension, args.branches, args.repeats)
         tenfold = 10 * few / many
-        slowdown = large.cpu_seconds / max(small.cpu_seconds, CLOCK_TICK)
+        slowdown = large.seconds / small.seconds
         growths = [tenfold * slowdown, tenfold * large.peak_mb / small.peak_mb]
-        costs = [f"{run.cpu_seconds:.2f} s, {run.peak_mb:.0f} MB" for run in (small, large)]
+        costs = [f"{run.seconds:.2f} s, {run.peak_mb:.0f} MB" for run in (small, large)]
         verdict = "met" if max(growths) <= MOST_GROWTH else "MISSED"
         rows.append([f".{extension}", *costs, *(f"{growth:.1f}x" for growth in growths), verdict])
-    table(["Format", f"{few:,} branches", f"{many:,} branches", "CPU time", "Memory", f"At most {MOST_GROWTH}x"], rows)
+    table(["Format", f"{few:,} branches", f"{many:,} branches", "Time", "Memory", f"At most {MOST_GROWTH}x"], rows)
 
 
 if __name__ == "__main__":
