@@ -1,5 +1,6 @@
 //! The result of an analysis: the indices that planners quote.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
@@ -7,7 +8,7 @@ use super::importance::{self, Importance, Measure, descending};
 use crate::{
     control::Stop,
     estimate::{Certainty, Estimate, SerializeEstimate},
-    model::{HOURS_PER_YEAR, Megawatts, NodeId, Study, Weighting},
+    model::{ComponentId, HOURS_PER_YEAR, Megawatts, NodeId, Study, Weighting},
     solution::{Method, Settings, Solution},
 };
 
@@ -139,8 +140,10 @@ impl Analysis {
             .collect();
         load_points.sort_by_cached_key(|point| descending(point.indices.unreliability));
 
-        let importance = |(id, &given)| Importance::new(study, id, given, solution.system, solution.rounding);
-        let mut components: Vec<_> = study.component_ids().zip(&solution.components).map(importance).collect();
+        let importance =
+            |(at, &given)| Importance::new(study, ComponentId::new(at), given, solution.system, solution.rounding);
+        let mut components: Vec<_> =
+            solution.components.par_iter().enumerate().with_min_len(4096).map(importance).collect();
         importance::rank(&mut components, Measure::default());
 
         let is_close = |u: &Estimate| match u.certainty() {

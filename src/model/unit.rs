@@ -123,7 +123,7 @@ impl Fleet {
         };
         if fleet.units.is_empty() {
             return Err(Diagnostic::new("the network has no generating units")
-                .with_help("give a node units=\"4x100@0.05\", or name a unit table")
+                .with_help("add a unit table with the columns bus, capacity_mw and forced_outage_rate, or in DOT, units=\"4x100@0.05\"")
                 .at(network.place.clone())
                 .into());
         }

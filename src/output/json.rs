@@ -1,6 +1,6 @@
 //! JSON documents, each stamped with the version of its shape.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
@@ -14,6 +14,9 @@ pub(crate) fn write(out: &mut dyn Write, body: &impl Serialize) -> io::Result<()
         #[serde(flatten)]
         body: &'a T,
     }
-    serde_json::to_writer_pretty(&mut *out, &Document { schema: SCHEMA, body })?;
-    writeln!(out)
+    // JSON is written a few bytes at a time, which is slow through a trait object.
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    serde_json::to_writer_pretty(&mut out, &Document { schema: SCHEMA, body })?;
+    writeln!(out)?;
+    out.flush()
 }

@@ -52,7 +52,8 @@ impl<'a> Terrain<'a> {
             others.dedup();
             others
         };
-        let neighbours: Vec<_> = graph.node_indices().map(around).collect();
+        let neighbours: Vec<_> =
+            (0..graph.node_count()).into_par_iter().with_min_len(4096).map(NodeId::new).map(around).collect();
         let is_fed = |node: NodeId| {
             !is_cut(node) && (graph[node].supply != Supply::None || graph.neighbors_undirected(node).any(is_cut))
         };
