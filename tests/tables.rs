@@ -174,7 +174,7 @@ fn the_rts79_tables_laid_over_its_matpower_case_give_the_folder_s_risks() {
 #[test]
 fn the_first_spreadsheet_in_the_manual_is_two_parallel_lines() {
     let manual = include_str!("../docs/formats.md").replace('\r', "");
-    let table = manual.split("```csv\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let table = manual.split("```csv lines.csv\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     let result = json(&["analyze", &Scratch::new().file("lines.csv", table), "--source", "Plant"]);
     let expected = 5.0 / 8765.0 * (9.6 / 8769.6);
     assert_relative_eq!(number(&result["system"]["unreliability"]), expected, epsilon = 0.0, max_relative = 1e-13);
