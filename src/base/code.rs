@@ -123,4 +123,8 @@ pub enum Code {
     NotCovered,
     /// A load table has columns of generation, which are not taken off the load.
     GenerationIgnored,
+    /// A branch has no reactance, and DC flow needs one.
+    NoReactance,
+    /// Some states have no DC flow, or the solver could not find it.
+    UnsolvedStates,
 }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     base::{
-        Code, Diagnostic, Place, Result,
+        Code, Diagnostic, Error, Place, Result,
         wording::{counted, listed},
     },
     model::{Branch, Megawatts, Network, NodeId, Unit},
@@ -167,6 +167,8 @@ impl Case {
                     Some(Megawatts::named(load, "the load").map_err(|error| error.or_at(node.place.clone()))?);
             } else if load < 0.0 {
                 negative.push(id);
+                let left_out = Megawatts::new(-load).ok().filter(|_| node.in_service);
+                self.network.negative_load = self.network.negative_load + left_out.unwrap_or_default();
             }
         }
         let isolated: Vec<_> = self.network.node_ids().filter(|&id| !self.network[id].in_service).collect();
@@ -224,6 +226,13 @@ impl Case {
         let help =
             "such a bus is a source that never fails, whatever outage rate the units are given; give a capacity in MW";
         self.warn(Code::Doubtful, &buses, "a generator has an infinite capacity", help);
+    }
+}
+
+/// Only DC flow needs what `set` reads, so a fault in it is kept until that is asked for.
+pub(super) fn set_impedance(branch: &mut Branch, set: impl FnOnce(&mut Branch) -> Result<()>) {
+    if let Err(Error::Invalid(fault)) = set(branch) {
+        branch.reactance(f64::NAN).extra.electrical.unreadable = Some(fault);
     }
 }
 

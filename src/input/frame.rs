@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     base::{Code, Error, Place, Result, wording::listed},
-    model::{Network, NodeId, Position},
+    model::{Network, NodeId, Parameter, Position},
 };
 
 /// The texts of a table's cells, row by row. An empty one is no value.
@@ -149,6 +149,7 @@ fn added_attribute(column: &str) -> Option<Attribute> {
                     | ToDevice
                     | NormallyOpen
                     | Operation(_)
+                    | Electrical(Parameter::Reactance)
             )
     })
 }
@@ -181,6 +182,10 @@ impl<'a> Row<'a> {
 
     pub(super) fn text(self, column: &str) -> Option<&'a str> {
         Some(self.cell(*self.frame.by_name.get(column)?)).filter(|text| !text.is_empty())
+    }
+
+    pub(super) fn has(self, column: &str) -> bool {
+        self.frame.has(column)
     }
 
     pub(super) fn refusal(self, column: &str, fault: &str, help: &str) -> Error {

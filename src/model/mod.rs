@@ -2,6 +2,7 @@
 
 mod availability;
 pub(crate) mod dates;
+mod impedance;
 mod load;
 mod megawatts;
 mod name_index;
@@ -13,6 +14,7 @@ mod study;
 mod unit;
 
 pub use availability::{Availability, FailureData};
+pub use impedance::{BASE_MVA, Impedance, Parameter, per_unit, star};
 pub(crate) use load::{Generation, Level, Timing};
 pub use load::{LoadSeries, Period};
 pub use megawatts::Megawatts;

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{
     FailureData, Megawatts, Operation, Unit,
+    impedance::Electrical,
     name_index::NameIndex,
     sparse::{Blank, Sparse},
 };
@@ -191,6 +192,8 @@ pub struct Branch {
     pub(crate) in_service: bool,
     /// Above zero; `None` is no limit.
     pub(crate) rating: Option<Megawatts>,
+    /// Per unit on 100 MVA, and NaN where none is given, which takes half the room of an `Option`.
+    pub(crate) reactance: f64,
     pub(crate) kind: Option<BranchKind>,
     pub(crate) circuit: Option<CompactString>,
     pub(crate) operation: Sparse<Operation>,
@@ -205,12 +208,14 @@ pub struct BranchExtra {
     pub length_km: Option<f64>,
     /// Where it is not given, the voltages of its nodes stand in.
     pub voltage_kv: Option<f64>,
+    pub electrical: Sparse<Electrical>,
     /// Graphviz's own attributes, kept for drawing.
     pub style: Vec<(String, String)>,
 }
 
 impl Blank for BranchExtra {
-    const BLANK: &Self = &Self { label: None, length_km: None, voltage_kv: None, style: Vec::new() };
+    const BLANK: &Self =
+        &Self { label: None, length_km: None, voltage_kv: None, electrical: Sparse::NONE, style: Vec::new() };
 }
 
 impl Branch {
@@ -225,6 +230,7 @@ impl Branch {
             failure: None,
             in_service: true,
             rating: None,
+            reactance: f64::NAN,
             kind: None,
             circuit: None,
             operation: Sparse::default(),
@@ -302,6 +308,7 @@ impl Branch {
     pub(crate) fn reverse(&mut self) {
         (self.from, self.to) = (self.to, self.from);
         self.operation.end_devices.reverse();
+        self.reverse_shift();
     }
 
     pub(crate) fn ends(&self) -> impl Iterator<Item = NodeId> + use<> {
@@ -333,6 +340,8 @@ pub struct Network {
     pub(crate) place: Option<Place>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) notes: Vec<String>,
+    /// The negative loads of a case, which are left out.
+    pub(crate) negative_load: Megawatts,
     pub(crate) files: Vec<PathBuf>,
 }
 

@@ -15,6 +15,8 @@ pub trait Blank: Default + 'static {
 pub struct Sparse<T>(Option<Box<T>>);
 
 impl<T: Blank> Sparse<T> {
+    pub const NONE: Self = Self(None);
+
     /// Sets a field if a value is given, and otherwise takes no room.
     pub fn overlay<V>(&mut self, field: impl FnOnce(&mut T) -> &mut Option<V>, given: Option<V>) {
         if given.is_some() {

@@ -3,6 +3,7 @@
 //! A reader gathers one component's raw [`Values`]. What they mean, which beats which, and what
 //! contradicts what, is decided here alone.
 
+mod electrical;
 mod failure;
 mod operation;
 mod value;
@@ -17,7 +18,7 @@ use crate::{
         Code, Diagnostic, Result,
         wording::{counted, listed},
     },
-    model::{Branch, BranchKind, Megawatts, Node, Position, Quantity, Unit},
+    model::{Branch, BranchKind, Megawatts, Node, Parameter, Position, Quantity, Unit},
 };
 
 /// Something that a file can say of a component, each in a fixed unit.
@@ -60,6 +61,8 @@ pub(super) enum Attribute {
     ToDevice,
     NormallyOpen,
     Operation(Quantity),
+    Electrical(Parameter),
+    Controllable,
 }
 
 impl Attribute {
@@ -97,11 +100,14 @@ impl Attribute {
         ("protection", Self::FromDevice),
         ("to_device", Self::ToDevice),
         ("normally_open", Self::NormallyOpen),
+        ("controllable", Self::Controllable),
     ];
 
     /// Every name, with its attribute.
     pub(super) fn names() -> impl Iterator<Item = (&'static str, Self)> + Clone {
-        Self::NAMES.iter().copied().chain(Quantity::ALL.map(|quantity| (quantity.name(), Self::Operation(quantity))))
+        let operation = Quantity::ALL.map(|quantity| (quantity.name(), Self::Operation(quantity)));
+        let electrical = Parameter::ALL.map(|parameter| (parameter.name(), Self::Electrical(parameter)));
+        Self::NAMES.iter().copied().chain(operation).chain(electrical)
     }
 
     /// The attribute of this name, in any case.
@@ -124,7 +130,7 @@ impl fmt::Display for Attribute {
             Self::Customers | Self::ServiceHours | Self::ForcedOutageHours => {
                 format!("the number of {}", self.name().replace('_', " "))
             }
-            Self::FromDevice | Self::ToDevice => format!("`{}`", self.name()),
+            Self::FromDevice | Self::ToDevice | Self::Controllable => format!("`{}`", self.name()),
             Self::Voltage => "the voltage".to_owned(),
             _ => format!("the {}", self.name().replace('_', " ")),
         })
@@ -175,7 +181,8 @@ impl<'a> Values<'a> {
         self.get(attribute).map(|value| value.text().to_owned())
     }
 
-    /// Sets what is given of a branch's label, failure data, service, rating, length, voltage, kind, circuit and operation.
+    /// Sets what is given of a branch's label, failure data, service, rating, length, voltage, kind, circuit, impedance
+    /// and operation.
     pub(super) fn apply_to_branch(
         &self,
         branch: &mut Branch,
@@ -192,6 +199,7 @@ impl<'a> Values<'a> {
         if let Some(rating) = self.read(Attribute::Capacity, owner, Value::rating)? {
             branch.rating(rating);
         }
+        self.apply_electrical(branch, owner, warnings);
         self.apply_switchgear(branch, owner, warnings)
     }
 

@@ -188,6 +188,7 @@ impl<'a> Builder<'a> {
         // `from_device` is at the end that the statement names first, whichever way the branch conducts.
         if branch.from != edge.tail {
             branch.operation.end_devices.reverse();
+            branch.reverse_shift();
         }
         Ok(())
     }

@@ -96,7 +96,10 @@ pub(super) fn meaning(name: &str, target: Target) -> Meaning {
     if let Some(home) = [Target::Edge, Target::Node].into_iter().find(|&home| ours(&name, home).is_some()) {
         return Meaning::Misplaced(home);
     }
-    match likely(&name) {
+    // A node's `x` is a coordinate, and a graph's `ratio` is Graphviz's.
+    let fits =
+        |meant: &&str| target == Target::Edge || !matches!(Attribute::named(meant), Some(Attribute::Electrical(_)));
+    match likely(&name).filter(fits) {
         Some(meant) => Meaning::Misspelt(meant),
         // Graphviz has scores of attributes for graphs, and none matters here.
         None if target == Target::Graph => Meaning::Dropped,
@@ -119,7 +122,7 @@ fn suits(attribute: Attribute, target: Target) -> bool {
     match attribute {
         Label => true,
         FailureRatePerKm | Length | Capacity | Kind | Circuit => target == Target::Edge,
-        FromDevice | ToDevice | NormallyOpen => target == Target::Edge,
+        FromDevice | ToDevice | NormallyOpen | Electrical(_) | Controllable => target == Target::Edge,
         Operation(quantity) if target == Target::Edge => quantity.suits_branch(),
         Operation(quantity) => target == Target::Node && quantity.suits_node(),
         Source | Load | Demand | Customers | Longitude | Latitude => target == Target::Node,
@@ -144,7 +147,11 @@ fn unit_detail(name: &str) -> Option<Key> {
 
 /// The attribute that an unknown name is a misspelling of, or another word for.
 fn likely(name: &str) -> Option<&'static str> {
-    const OTHER_WORDS: [(&str, &str); 10] = [
+    const OTHER_WORDS: [(&str, &str); 14] = [
+        ("x", "reactance"),
+        ("x_pu", "reactance"),
+        ("ratio", "tap"),
+        ("shift", "phase_shift"),
         ("for", "forced_outage_rate"),
         ("outage_rate", "forced_outage_rate"),
         ("lambda", "failure_rate"),

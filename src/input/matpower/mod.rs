@@ -19,12 +19,12 @@ use matrix::Matrix;
 use script::Script;
 
 use super::{
-    case::{COLUMNS, Case, unpadded},
+    case::{COLUMNS, Case, set_impedance, unpadded},
     caveats::Caveat,
 };
 use crate::{
     base::{Code, Diagnostic, Place, Result, SourceFile, wording::counted},
-    model::{Branch, BranchKind, Network},
+    model::{BASE_MVA, Branch, BranchKind, Network},
 };
 
 // The columns that are used, counted from 0.
@@ -38,6 +38,7 @@ const PMAX: usize = 8;
 const PMIN: usize = 9;
 const F_BUS: usize = 0;
 const T_BUS: usize = 1;
+const BR_X: usize = 3;
 const RATE_A: usize = 5;
 const TAP: usize = 8;
 const SHIFT: usize = 9;
@@ -92,7 +93,8 @@ pub(super) fn read(file: &Arc<SourceFile>, _: Option<&Path>) -> Result<Network> 
             unit.kind = fuels.get(index).and_then(|fuel| unpadded(fuel));
         }
     }
-    add_branches(&mut case, &branches)?;
+    let base = script.matrix("baseMVA").filter(|base| base.rows == 1).and_then(|base| base.row(0).first().copied());
+    add_branches(&mut case, &branches, base.filter(|&mva| mva > 0.0))?;
     for (name, place) in &script.unread {
         case.caveats.add(&UNREAD, name, place);
     }
@@ -108,7 +110,7 @@ pub(super) fn read(file: &Arc<SourceFile>, _: Option<&Path>) -> Result<Network> 
 }
 
 /// A branch with a tap, a phase shift or two voltages is a transformer. Circuits are numbered in file order.
-fn add_branches(case: &mut Case, branches: &Table<'_>) -> Result<()> {
+fn add_branches(case: &mut Case, branches: &Table<'_>, base_mva: Option<f64>) -> Result<()> {
     let mut circuits: BTreeMap<_, u32> = BTreeMap::new();
     for (row, place) in branches.rows() {
         let (from, to) = (case.bus(row[F_BUS], "branch", &place)?, case.bus(row[T_BUS], "branch", &place)?);
@@ -116,12 +118,18 @@ fn add_branches(case: &mut Case, branches: &Table<'_>) -> Result<()> {
         *circuit += 1;
         let voltages = case.network[from].voltage_kv.zip(case.network[to].voltage_kv);
         let transforms = row[TAP] != 0.0 || row[SHIFT] != 0.0 || voltages.is_some_and(|(from, to)| from != to);
-        let branch = Branch {
+        let mut branch = Branch {
             in_service: is_in_service(row[BR_STATUS], &place)?,
             kind: Some(if transforms { BranchKind::Transformer } else { BranchKind::Line }),
             circuit: Some(circuit.to_compact_string()),
             ..Branch::new(from, to)
         };
+        set_impedance(&mut branch, |branch| {
+            let message = "the case has no baseMVA above 0, so its reactances are unknown";
+            let mva = base_mva.ok_or_else(|| place.error(Code::NoReactance, message, "add mpc.baseMVA = 100;"))?;
+            branch.reactance(row[BR_X] * (BASE_MVA / mva)).tap(row[TAP]).phase_shift(row[SHIFT]);
+            Ok(())
+        });
         case.add_branch(branch, row[RATE_A], place)?;
     }
     Ok(())

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{bus_in, in_service, json::Document};
+use super::{bus_in, impedance, in_service, json::Document};
 use crate::{
     base::{Code, Result},
     input::{
         attributes::device_named,
-        case::{Case, unpadded},
+        case::{Case, set_impedance, unpadded},
         caveats::Caveat,
         frame::{Frame, Row},
     },
@@ -170,12 +170,15 @@ fn add_branch(case: &mut Case, table: &str, row: Row<'_>, switches: &[EndSwitch<
         end.device = end.device.filter(|device| device.protects()).or(Some(switch.device));
         end.is_open |= switch.is_open;
     }
+    let voltages: Vec<f64> = ends.iter().map(|end| case.network[end.bus].voltage_kv.unwrap_or(f64::NAN)).collect();
+    let mut closed: Vec<usize> = (0..ends.len()).collect();
     let mut caveat = |holds: bool, caveat| {
         if holds && in_service {
             case.caveats.add(caveat, &id, row.place());
         }
     };
     if ends.len() == 3 && ends.iter().filter(|end| end.is_open).count() == 1 {
+        closed.retain(|&end| !ends[end].is_open);
         ends.retain(|end| !end.is_open);
         caveat(true, &OPEN_WINDING);
     }
@@ -201,6 +204,7 @@ fn add_branch(case: &mut Case, table: &str, row: Row<'_>, switches: &[EndSwitch<
     };
     branch.operation.end_devices = [ends[0].device, ends[1].device.or(ends.get(2).and_then(|end| end.device))];
     branch.operation.normally_open = is_open || ends.iter().any(|end| end.is_open);
+    set_impedance(&mut branch, |branch| impedance::set(branch, table, row, &voltages, &closed));
     row.values().apply_to_branch(&mut branch, &row, &mut case.network.warnings)?;
     case.add_circuits(branch, row.circuits("parallel")?, rating, row.place())
 }
@@ -212,6 +216,7 @@ fn add_coupler(case: &mut Case, &EndSwitch { row, bus, device, is_open }: &EndSw
         ..Branch::new(bus, bus_in(row, "element", case)?).described(row.text("name").and_then(unpadded), None)
     };
     (branch.operation.device, branch.operation.normally_open) = (Some(device), is_open);
+    set_impedance(&mut branch, |branch| impedance::set_for_switch(branch, row, case.network[bus].voltage_kv));
     row.values().apply_to_branch(&mut branch, &row, &mut case.network.warnings)?;
     let rating = three_phase(case, bus, row.amount("in_ka")?).unwrap_or(0.0);
     case.add_branch(branch, rating, row.place().clone())

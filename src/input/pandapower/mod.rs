@@ -3,6 +3,7 @@
 //! Buses are named by their indices, and other elements by their table and index: `line:5`.
 
 mod branches;
+mod impedance;
 mod injections;
 mod json;
 

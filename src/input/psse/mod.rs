@@ -3,6 +3,7 @@
 //! Buses, loads, generators, lines, switching devices, transformers and substations are read. Line
 //! lengths are not, since the file does not say their unit.
 
+mod impedance;
 mod later;
 mod record;
 mod substation;
@@ -12,18 +13,19 @@ mod version;
 
 use std::{path::Path, sync::Arc};
 
+use impedance::Transformer;
 use record::{Record, Records};
 use rustc_hash::{FxHashMap, FxHashSet};
 use substation::Substations;
 
 use super::{
-    case::{COLUMNS, Case, unpadded},
+    case::{COLUMNS, Case, set_impedance, unpadded},
     caveats::Caveat,
     limits::{BRANCHES, NODES},
 };
 use crate::{
     base::{Code, Diagnostic, Error, Place, Result, SourceFile, wording::counted},
-    model::{Branch, BranchKind, Device, Network, NodeId},
+    model::{BASE_MVA, Branch, BranchKind, Device, Network, NodeId},
 };
 
 const REPEATED: Caveat = Caveat {
@@ -71,7 +73,9 @@ fn read_file(file: &Arc<SourceFile>, with_substations: bool) -> Result<Network> 
     if file.text.len() > 2 * NODES.max.min(BRANCHES.max) {
         check_size(records.clone(), version)?;
     }
-    let read = read_case(&records, version, with_substations);
+    // A base that cannot be read leaves the branches with no reactance.
+    let system_mva = header.number(1, "SBASE", BASE_MVA).ok().filter(|&mva| mva > 0.0).unwrap_or(f64::NAN);
+    let read = read_case(&records, version, system_mva, with_substations);
     let code = read.as_ref().err().and_then(Error::diagnostic).map(|fault| fault.code());
     let mut network = match read {
         Err(error) if is_addition && matches!(code, Some(Code::UnknownName | Code::Empty)) => {
@@ -105,8 +109,8 @@ fn check_size(mut records: Records<'_>, version: u8) -> Result<()> {
 }
 
 /// Substations come last, but say where everything before them is connected. So a file that has them is read twice.
-fn read_case(body: &Records<'_>, version: u8, with_substations: bool) -> Result<Network> {
-    let mut reader = Reader::run(body, version, Substations::default())?;
+fn read_case(body: &Records<'_>, version: u8, system_mva: f64, with_substations: bool) -> Result<Network> {
+    let mut reader = Reader::run(body, version, system_mva, Substations::default())?;
     if !later::pass(&mut reader.records, version, &mut reader.case) || !with_substations {
         return reader.finish();
     }
@@ -114,7 +118,7 @@ fn read_case(body: &Records<'_>, version: u8, with_substations: bool) -> Result<
         Ok(substations) if substations.is_empty() => {}
         Ok(substations) => {
             drop(reader);
-            reader = Reader::run(body, version, substations)?;
+            reader = Reader::run(body, version, system_mva, substations)?;
             later::pass(&mut reader.records, version, &mut reader.case);
         }
         // The buses and branches are a whole case without them.
@@ -178,6 +182,7 @@ impl RatingSets<'_> {
 struct Reader<'a> {
     records: Records<'a>,
     version: u8,
+    system_mva: f64,
     case: Case,
     substations: Substations<'a>,
     ratings: RatingSets<'a>,
@@ -193,10 +198,11 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// Reads as far as the last transformer.
-    fn run(body: &Records<'a>, version: u8, substations: Substations<'a>) -> Result<Self> {
+    fn run(body: &Records<'a>, version: u8, system_mva: f64, substations: Substations<'a>) -> Result<Self> {
         let mut reader = Self {
             records: body.clone(),
             version,
+            system_mva,
             case: Case::default(),
             substations,
             ratings: RatingSets((version >= 36).then(FxHashMap::default)),
@@ -322,10 +328,16 @@ impl<'a> Reader<'a> {
         Ok(Branch { circuit: Some(identifier(record, circuit).into()), ..ends.described(label, None) })
     }
 
+    fn set_reactance(&self, branch: &mut Branch, record: &Record<'_>, field: usize) {
+        let given = record.number(field, "the reactance", f64::NAN);
+        set_impedance(branch, |branch| given.map(|given| _ = branch.reactance(given * (BASE_MVA / self.system_mva))));
+    }
+
     fn line(&mut self, record: &Record<'a>) -> Result<()> {
         let (name, rate, stat) = if self.version >= 34 { (Some(6), 7, 23) } else { (None, 6, 13) };
         let is_closed = status(record, stat, 1)? == 1;
         let mut branch = self.branch(record, 2, name)?;
+        self.set_reactance(&mut branch, record, 4);
         // Before version 34, a circuit that starts with @ is a breaker, and one with * a switch.
         match record.text(2).chars().next() {
             Some('@') => {
@@ -348,6 +360,7 @@ impl<'a> Reader<'a> {
         let names_a_set = self.version >= 36 && (record.is_quoted(4) || record.last_field() < 10);
         let stat = if names_a_set { 5 } else { 16 };
         let (mut branch, is_open) = (self.branch(record, 2, Some(stat + 4))?, status(record, stat, 2)? == 0);
+        self.set_reactance(&mut branch, record, 3);
         // Neither the type nor the normal status changes what conducts, so a file is not refused for them.
         let device = device(record, stat + 3).unwrap_or(Device::Disconnector);
         (branch.operation.device, branch.operation.normally_open) = (Some(device), is_open);
@@ -364,16 +377,21 @@ impl<'a> Reader<'a> {
         branch.in_service = status != 0;
         let third_bus = if has_third { Some(self.bus_at(record, 2, "branch")?) } else { None };
         let equipment = Equipment::branch([branch.from, branch.to], third_bus, identifier(record, 3));
-        self.records.continuation(record)?;
-        let mut rating = || self.records.continuation(record)?.number(3, "the rating", 0.0);
-        let (first, second) = (rating()?, rating()?);
-        let Some(third_bus) = third_bus else { return self.add_branch(branch, equipment, first, record.place()) };
-        let third = rating()?;
-        let mut windings = vec![(branch.from, first), (branch.to, second), (third_bus, third)];
-        // Statuses 2, 3 and 4 take the second, the third or the first winding alone out of service.
-        if status >= 2 {
-            windings.remove([1, 2, 0][usize::from(status) - 2]);
+        let impedances = &self.records.continuation(record)?;
+        let (mut lines, mut ratings) = (Vec::new(), Vec::new());
+        for bus in branch.ends().chain(third_bus) {
+            let line = self.records.continuation(record)?;
+            ratings.push(line.number(3, "the rating", 0.0)?);
+            lines.push((line, self.case.network[bus].voltage_kv.unwrap_or(f64::NAN)));
         }
+        // Statuses 2, 3 and 4 take the second, the third or the first winding alone out of service.
+        let out = usize::from(status).checked_sub(2).map(|at| [1, 2, 0][at]);
+        let in_service: Vec<usize> = (0..lines.len()).filter(|&winding| Some(winding) != out).collect();
+        let transformer = Transformer { first: record, impedances, windings: &lines, system_mva: self.system_mva };
+        set_impedance(&mut branch, |branch| transformer.describe(branch, &in_service));
+        let Some(third_bus) = third_bus else { return self.add_branch(branch, equipment, ratings[0], record.place()) };
+        let buses = [branch.from, branch.to, third_bus];
+        let windings: Vec<_> = in_service.iter().map(|&winding| (buses[winding], ratings[winding])).collect();
         (branch.from, branch.to, branch.third) = (windings[0].0, windings[1].0, windings.get(2).map(|&(bus, _)| bus));
         let ratings = windings.iter().map(|&(_, rating)| if rating == 0.0 { f64::INFINITY } else { rating });
         let (least, most) = (ratings.clone().fold(f64::INFINITY, f64::min), ratings.fold(0.0, f64::max));

@@ -6,7 +6,7 @@ use super::{Reader, is_active};
 use crate::{
     base::{Code, Result},
     input::{
-        case::unpadded,
+        case::{set_impedance, unpadded},
         caveats::Caveat,
         frame::{Frame, Row},
     },
@@ -106,8 +106,9 @@ impl Reader<'_> {
         let is_counted = row.text("circuits").or(row.text("parallel")).is_some();
         caveat(rating > 0.0 && !is_counted && row.number_or("num_parallel", 1.0)? != 1.0, &NUM_PARALLEL);
         branch.in_service &= rating > 0.0;
-        row.values().apply_to_branch(&mut branch, &row, &mut self.case.network.warnings)?;
         let circuits = circuits(row)?;
+        set_impedance(&mut branch, |branch| self.set_impedance(branch, frame.noun, row, circuits));
+        row.values().apply_to_branch(&mut branch, &row, &mut self.case.network.warnings)?;
         self.case.add_circuits(branch, circuits, rating / circuits as f64, row.place())
     }
 

@@ -4,12 +4,13 @@
 
 mod branches;
 mod folder;
+mod impedance;
 mod injections;
 
 use std::{fs::File, io::Read, path::Path};
 
 use folder::Folder;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     case::Case,
@@ -76,7 +77,9 @@ pub(super) fn read(path: &Path) -> Result<Network> {
     let generators = folder.components("generators", "generator", UNITS)?;
     let about = folder.series("network", Some(0))?;
     let is_solved = about.rows().any(|row| row.text("objective").or(row.text("_objective")).is_some());
-    let mut reader = Reader { case: Case::default(), folder, is_solved };
+    // Only DC flow needs these, and it names any type that it lacks.
+    let line_types = impedance::line_types(folder.components("line_types", "line type", MODEL_ROWS).ok().as_ref());
+    let mut reader = Reader { case: Case::default(), folder, is_solved, line_types, dc_buses: FxHashSet::default() };
 
     reader.case.reserve(buses.rows().len(), branches::count(&branches)?)?;
     reader.add_buses(&buses, &branches[..2])?;
@@ -95,6 +98,9 @@ struct Reader<'a> {
     case: Case,
     folder: Folder<'a>,
     is_solved: bool,
+    /// Ohms per km.
+    line_types: FxHashMap<String, f64>,
+    dc_buses: FxHashSet<NodeId>,
 }
 
 impl Reader<'_> {
@@ -109,6 +115,7 @@ impl Reader<'_> {
         for row in buses.rows() {
             let in_service = is_electric(row) || !has_electric;
             let bus = row.add_bus(&mut self.case, in_service, "v_nom", "osm_name")?;
+            self.dc_buses.extend((row.text("carrier") == Some("DC")).then_some(bus));
             if !in_service {
                 let name = format_args!("{} ({})", row.key(), row.text("carrier").unwrap_or_default());
                 self.case.caveats.add(&OTHER_CARRIER, name, row.place());

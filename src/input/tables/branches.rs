@@ -13,7 +13,7 @@ use crate::{
         attributes::{Owner, Value, device_named},
         limits::{self, ExpansionMeter},
     },
-    model::{Branch, BranchKind, Megawatts, Network, NodeId},
+    model::{BASE_MVA, Branch, BranchKind, Megawatts, Network, NodeId, Parameter},
 };
 
 /// What a branch table's place in its network says of its rows.
@@ -105,6 +105,15 @@ fn describe(table: &Table<'_>, row: Row<'_>, branch: &mut Branch) -> Result<()> 
     row.values()?.apply_to_branch(branch, &owner, &mut table.warnings())?;
     branch.extra.overlay(|extra| &mut extra.label, identity(row)?.1.map(str::to_owned));
     branch.in_service = row.in_service(&owner)?;
+    if let Some(given) = branch.parameter(Parameter::Reactance).filter(|_| has_pypsa_reactance(table)) {
+        // It is that of all the row's circuits together.
+        let given = given * circuits(row)? as f64;
+        match (branch.kind, branch.rating) {
+            (Some(BranchKind::Transformer), Some(whole)) => branch.reactance(given * BASE_MVA / whole.get()),
+            (Some(BranchKind::Transformer), None) => branch.reactance(f64::NAN),
+            _ => branch.reactance(f64::NAN).set_parameter(Parameter::ReactanceOhm, given),
+        };
+    }
     direct(row, branch, &owner)
 }
 
@@ -137,6 +146,11 @@ pub(super) fn count(table: &Table<'_>, before: usize) -> Result<usize> {
 /// `s_nom` is PyPSA's name for the rating of all the circuits together.
 fn is_rated_whole(table: &Table<'_>) -> bool {
     table.header(Field::Capacity).starts_with("snom")
+}
+
+/// Beside `s_nom`, `x` is as PyPSA has it: in ohms for a line, and per unit on its own rating for a transformer.
+fn has_pypsa_reactance(table: &Table<'_>) -> bool {
+    table.is_headed(Field::Electrical(Parameter::Reactance), "x") && table.is_headed(Field::Capacity, "s_nom")
 }
 
 /// A count of circuits leaves open whose the rating is, and whether each circuit has a row already.

@@ -6,7 +6,7 @@ use std::{
 };
 
 use crate::model::{
-    Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Position, Unit,
+    Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Parameter, Position, Unit,
 };
 
 /// Writes everything that an analysis uses, and each node's and branch's `style` attributes.
@@ -82,6 +82,10 @@ fn branch_attributes(network: &Network, branch: &Branch) -> List {
     list.optional("kind", branch.kind_name());
     list.optional("voltage_kv", branch.extra.voltage_kv.map(number));
     list.optional("circuit", branch.circuit.as_ref());
+    for parameter in Parameter::ALL {
+        list.optional(parameter.name(), written(branch, parameter).map(number));
+    }
+    list.optional("controllable", branch.extra.electrical.is_controllable.then_some(true));
     list.operation(&branch.operation);
     list
 }
@@ -161,6 +165,11 @@ impl List {
             self.optional(&format!("{prefix}derated"), Some(states.join(",")).filter(|states| !states.is_empty()));
         }
     }
+}
+
+/// A branch with a value that could not be read gets none of its others, so that DC flow refuses the copy too.
+pub(super) fn written(branch: &Branch, parameter: Parameter) -> Option<f64> {
+    branch.parameter(parameter).filter(|figure| figure.is_finite() && branch.extra.electrical.unreadable.is_none())
 }
 
 type Figure = (&'static str, f64);
@@ -291,7 +300,10 @@ mod tests {
             c [temporary_rate=1, passive_fraction=0.5, average_demand=3, cost_per_kwh=12, maintenance_rate=1]
             a -> c [dir=back, from_device=fuse, switching_time="5 min", temporary_rate_per_km=0.2, maintenance_time=8]
             a -> c [kind=recloser, normally_open=true, style=dashed, transfer_probability=0.6, stuck_probability="1%"]
-            c -> c }"#;
+            a -> c [dir=back, reactance=-0.02, tap=1.05, phase_shift=3, reactance_ohm=4, reactance_ohm_per_km=0.3]
+            a -> "node" [third=c, dir=both, reactance=0, to_reactance=1, third_reactance=2, to_phase_shift=30,
+                         third_phase_shift=-30]
+            c -> c [controllable=true] }"#;
         let network = parse_network("grid.dot", text).unwrap();
         assert_reads_back(&network);
         assert!(written(&network).contains("failure_rate=0.02, repair_time=12"));

@@ -4,11 +4,13 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use super::dot::figures;
+use super::dot::{figures, written};
 use crate::{
     base::{Code, Diagnostic, Result, threads, wording::listed},
     input::tables::guarded,
-    model::{Availability, FailureData, Megawatts, Network, Node, NodeId, Operation, Position, Quantity, Unit},
+    model::{
+        Availability, FailureData, Megawatts, Network, Node, NodeId, Operation, Parameter, Position, Quantity, Unit,
+    },
     render::{
         csv::{self, Csv},
         flags,
@@ -113,6 +115,10 @@ fn branches(network: &Network) -> Table<'_> {
     table.add("capacity_mw", branches.iter().map(|branch| branch.rating.map(power)));
     table.add("length_km", branches.iter().map(|branch| branch.extra.length_km.map(Cell::Number)));
     table.add("voltage_kv", branches.iter().map(|branch| branch.extra.voltage_kv.map(Cell::Number)));
+    for parameter in Parameter::ALL {
+        table.add(parameter.name(), branches.iter().map(|branch| written(branch, parameter).map(Cell::Number)));
+    }
+    table.add_flags("controllable", false, branches.iter().map(|branch| branch.extra.electrical.is_controllable));
     for (end, header) in ["from_device", "to_device"].into_iter().enumerate() {
         let devices = branches.iter().map(|branch| branch.operation.end_devices[end]);
         table.add(header, devices.map(|device| device.map(|device| Cell::Text(device.name()))));

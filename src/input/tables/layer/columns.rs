@@ -106,7 +106,7 @@ fn known_columns<'a>(sheet: &'a Sheet, row: usize, schema: &Schema) -> Vec<Colum
     let known = sheet.cells(row).filter(|cell| !settled.contains(&cell.column)).filter_map(|cell| {
         let Meaning { field, rank, scale } = header::meaning(cell.text, schema)?;
         // Few analyses use these, so one in an unknown unit is ignored, and does not stop the others.
-        let is_unclear = rank == Rank::Qualified && field.is_operation() && field.measure().is_number();
+        let is_unclear = rank == Rank::Qualified && field.is_specialised() && field.measure().is_number();
         (!is_unclear).then_some(Column { index: cell.column, header: cell.text, field, rank, scale })
     });
     columns.extend(known);

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     base::{Code, Diagnostic, wording::grouped},
     input::attributes::truth,
+    model::Parameter,
 };
 
 /// The longest line in the world has about 3,300 km.
@@ -29,6 +30,7 @@ pub(super) fn misfit(table: &Table<'_>) -> Option<(usize, Option<Diagnostic>)> {
     guessed(table).find_map(|column| {
         let reason = match column.field {
             Field::Id if is_owner_of_buses(table, column) => return Some((column.index, None)),
+            Field::Electrical(_) if is_geometry(table, column) => return Some((column.index, None)),
             Field::Reliability | Field::Unavailability if is_power(table, column) => "it looks like a power",
             Field::Circuits if !all_cells(table, column, |row| row.size(column).is_some_and(is_count)) => {
                 "not all its values are whole numbers above 0"
@@ -122,6 +124,15 @@ fn is_owner_of_buses(table: &Table<'_>, column: &Column<'_>) -> bool {
         && table.has(Field::Name)
         && !(name.starts_with("load") || name.starts_with("demand"))
         && !cells(table, column).all(|text| seen.insert(text))
+}
+
+/// An `x` beside a `y` is a coordinate, and with no reactance, a `ratio` or an `angle` may be anything.
+fn is_geometry(table: &Table<'_>, column: &Column<'_>) -> bool {
+    match words(column.header).as_str() {
+        "x" => table.headers().any(|header| words(header) == "y"),
+        "ratio" | "shift" | "angle" => !Parameter::REACTANCES.iter().any(|&form| table.has(Field::Electrical(form))),
+        _ => false,
+    }
 }
 
 fn is_letter(column: &Column<'_>) -> bool {

@@ -121,7 +121,7 @@ impl<'a> Row<'a> {
             let value = match self.value(column) {
                 // Whether such a cell is an error depends on the analysis, so it is passed on as it stands.
                 Err(_)
-                    if column.field.is_operation()
+                    if column.field.is_specialised()
                         && let Some((_, cell)) = self.cell(column.field) =>
                 {
                     Some(Value::new(cell.text, self.place_of(column)))

@@ -208,6 +208,11 @@ impl<'a> Table<'a> {
             .map_or_else(String::new, |column| words(&(choices::name_of(column).unwrap_or_default() + column.header)))
     }
 
+    /// Whether the field's meaning comes from just this header. It is quick enough to ask of every row.
+    pub fn is_headed(&self, field: Field, header: &str) -> bool {
+        self.columns.get(field).is_some_and(|column| column.is_guessed() && column.header.eq_ignore_ascii_case(header))
+    }
+
     pub fn header_place(&self) -> Place {
         self.sheet.row_place(self.columns.header_row)
     }

@@ -3,7 +3,10 @@
 use std::{fmt, sync::OnceLock};
 
 use super::{Measure, header};
-use crate::{input::attributes::Attribute, model::Quantity};
+use crate::{
+    input::attributes::Attribute,
+    model::{Parameter, Quantity},
+};
 
 /// What a column means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +46,8 @@ pub enum Field {
     FromDevice,
     ToDevice,
     NormallyOpen,
+    Electrical(Parameter),
+    Controllable,
     // Branches and buses.
     Operation(Quantity),
     // Buses.
@@ -99,6 +104,16 @@ impl Field {
         matches!(self, Self::FromDevice | Self::ToDevice | Self::NormallyOpen | Self::Operation(_))
     }
 
+    /// Whether so few analyses use it that a fault in it must not stop the others.
+    pub(super) fn is_specialised(self) -> bool {
+        self.is_operation() || self.is_electrical()
+    }
+
+    /// Whether it is for DC flow.
+    pub fn is_electrical(self) -> bool {
+        matches!(self, Self::Electrical(_) | Self::Controllable)
+    }
+
     /// Whether any kind of table may have such a column, so that it does not tell which kind this is.
     pub(super) fn is_incidental(self) -> bool {
         matches!(self, Self::Year | Self::Month | Self::Period | Self::TimeZone | Self::Zone | Self::Approval)
@@ -121,6 +136,9 @@ impl Field {
             Self::FromDevice | Self::ToDevice => Measure::Text,
             Self::Year | Self::Month | Self::Period | Self::TimeZone | Self::Zone | Self::Approval => Measure::Text,
             Self::Cancelled => Measure::Flag,
+            Self::Controllable => Measure::Flag,
+            // Each unit has a parameter of its own, since only the voltage relates them.
+            Self::Electrical(_) => Measure::Count,
             Self::Operation(quantity) => match quantity {
                 Quantity::SwitchingTime | Quantity::MaintenanceTime => Measure::Duration,
                 Quantity::StuckProbability | Quantity::TransferProbability => Measure::Probability,
@@ -190,6 +208,8 @@ impl Field {
             Self::ToDevice => Attribute::ToDevice,
             Self::NormallyOpen => Attribute::NormallyOpen,
             Self::Operation(quantity) => Attribute::Operation(quantity),
+            Self::Electrical(parameter) => Attribute::Electrical(parameter),
+            Self::Controllable => Attribute::Controllable,
             _ => return None,
         })
     }
@@ -200,6 +220,9 @@ impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Self::Operation(quantity) = self {
             return f.write_str(quantity.name());
+        }
+        if let Self::Electrical(parameter) = self {
+            return f.write_str(parameter.name());
         }
         for (at, letter) in format!("{self:?}").chars().take_while(char::is_ascii_alphabetic).enumerate() {
             let gap = if at > 0 && letter.is_ascii_uppercase() { "_" } else { "" };
@@ -285,6 +308,27 @@ const UPKEEP: Spellings = &[
     ),
     (Field::Operation(Quantity::MaintenanceRate), "maintenancerate"),
     (Field::Operation(Quantity::MaintenanceTime), "maintenancetime | maintenanceduration"),
+];
+const ELECTRICAL: Spellings = &[
+    (Field::Electrical(Parameter::Reactance), "| reactance reactancepu xpu brx"),
+    (Field::Electrical(Parameter::ReactanceOhm), "| reactanceohm reactanceohms reactanceω xohm xohms xω"),
+    (Field::Electrical(Parameter::ReactanceOhmPerKm), "| reactanceohmperkm reactanceωperkm xohmperkm xωperkm xohmkm"),
+    (Field::Electrical(Parameter::Tap), "| tap tapratio trratio"),
+    (Field::Electrical(Parameter::PhaseShift), "| phaseshift phaseshiftdeg phaseshiftdegrees shiftdeg shiftdegree"),
+    (Field::Electrical(Parameter::ToReactance), "toreactance"),
+    (Field::Electrical(Parameter::ThirdReactance), "thirdreactance"),
+    (Field::Electrical(Parameter::ToPhaseShift), "tophaseshift"),
+    (Field::Electrical(Parameter::ThirdPhaseShift), "thirdphaseshift"),
+    (Field::Controllable, "controllable"),
+];
+/// Words that are plain enough only in a table that is known to hold branches.
+const LOAD_FLOW: Spellings = &[
+    (Field::Electrical(Parameter::Reactance), "| reactance reactancepu xpu brx x"),
+    (Field::Electrical(Parameter::Tap), "| tap tapratio trratio ratio"),
+    (
+        Field::Electrical(Parameter::PhaseShift),
+        "| phaseshift phaseshiftdeg phaseshiftdegrees shiftdeg shiftdegree shift angle",
+    ),
 ];
 const VOLTAGE: Spellings = &[(Field::Voltage, "| basekv vnom vnkv nominalvoltage voltagelevel voltage kv")];
 const BRANCH_KEYS: Spellings = &[
@@ -419,6 +463,10 @@ const ANY_DATA: &[Field] = &[
     Field::Operation(Quantity::TemporaryRate),
     Field::Operation(Quantity::TemporaryRatePerKm),
     Field::Operation(Quantity::MaintenanceRate),
+    Field::Electrical(Parameter::Reactance),
+    Field::Electrical(Parameter::ReactanceOhm),
+    Field::Electrical(Parameter::ReactanceOhmPerKm),
+    Field::Controllable,
 ];
 
 pub static BRANCHES: Schema = Schema {
@@ -426,7 +474,18 @@ pub static BRANCHES: Schema = Schema {
     title: "a branch table",
     required: &[("from", &[Field::From]), ("to", &[Field::To])],
     example: "from,to,reliability",
-    groups: &[BRANCH_KEYS, BRANCH, FAILURE, BRANCH_FAILURE, SERVICE, VOLTAGE, SWITCHGEAR, UPKEEP],
+    groups: &[
+        BRANCH_KEYS,
+        BRANCH,
+        FAILURE,
+        BRANCH_FAILURE,
+        SERVICE,
+        VOLTAGE,
+        SWITCHGEAR,
+        UPKEEP,
+        ELECTRICAL,
+        LOAD_FLOW,
+    ],
 };
 pub static BUSES: Schema = Schema {
     index: OnceLock::new(),
@@ -474,7 +533,7 @@ pub static BRANCH_DATA: Schema = Schema {
         (FAILURE_DATA.0, ANY_DATA),
     ],
     example: "from,to,failure_rate,repair_time",
-    groups: &[BRANCH_KEYS, FAILURE, BRANCH_FAILURE, VOLTAGE, SWITCHGEAR, UPKEEP],
+    groups: &[BRANCH_KEYS, FAILURE, BRANCH_FAILURE, VOLTAGE, SWITCHGEAR, UPKEEP, ELECTRICAL],
 };
 pub static UNIT_DATA: Schema = Schema {
     index: OnceLock::new(),

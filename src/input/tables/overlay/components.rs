@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MatchCounts, gives_operation, rows_with_data};
+use super::{MatchCounts, gives_electrical, gives_operation, rows_with_data};
 use crate::{
     base::{Code, Error, Result, wording::counted},
     input::{
@@ -12,7 +12,7 @@ use crate::{
             layer::{Field, Row, Table},
         },
     },
-    model::{Element, Network, NodeId},
+    model::{Element, Network, NodeId, Parameter},
 };
 
 /// Applies the rows that name a component, and returns the others, which name classes. O(rows + network).
@@ -50,7 +50,12 @@ fn give(
             let branch = &mut network.branches_mut()[index];
             let owner = format!("branch {}", branch.id);
             branch.extra.overlay(|extra| &mut extra.length_km, values.read(Attribute::Length, &owner, Value::amount)?);
+            counts.electrical += usize::from(gives_electrical(table, row));
             // A row that finds its branch by the ends may name them in the other order.
+            values.apply_electrical(branch, &owner, &mut table.warnings());
+            if is_reversed && values.get(Attribute::Electrical(Parameter::PhaseShift)).is_some() {
+                branch.reverse_shift();
+            }
             let is_reversed = usize::from(is_reversed);
             branch.operation.end_devices.rotate_left(is_reversed);
             values.apply_switchgear(branch, &owner, &mut table.warnings())?;

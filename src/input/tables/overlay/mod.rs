@@ -92,6 +92,8 @@ struct MatchCounts {
     units: usize,
     /// The elements that got a device or a figure of operation.
     operated: usize,
+    /// The branches that got a reactance, a tap or a shift.
+    electrical: usize,
     /// The components of a class that had data already.
     kept: usize,
     unmatched: usize,
@@ -108,10 +110,11 @@ impl MatchCounts {
         let given = [(self.branches, "branch"), (self.nodes, "node"), (self.units, "unit")];
         let given = listed(given.iter().filter(|(count, _)| *count > 0).map(|&(count, noun)| counted(count, noun)), 3);
         let mut summary = format!("gave failure data to {}", if given.is_empty() { "nothing" } else { &given });
-        if self.operated > 0 {
-            let operation = format!("data on protection and switching to {}", counted(self.operated, "component"));
+        let others = [(self.operated, "protection and switching", "component"), (self.electrical, "DC flow", "branch")];
+        for (at, (count, subject, noun)) in others.into_iter().filter(|&(count, ..)| count > 0).enumerate() {
+            let other = format!("data on {subject} to {}", counted(count, noun));
             summary =
-                if given.is_empty() { format!("gave {operation}") } else { format!("{summary}, and {operation}") };
+                if given.is_empty() && at == 0 { format!("gave {other}") } else { format!("{summary}, and {other}") };
         }
         if self.kept > 0 {
             summary += &format!("; {} of these classes kept data given earlier", counted(self.kept, "component"));
@@ -128,10 +131,16 @@ fn gives_operation(table: &Table<'_>, row: Row<'_>) -> bool {
     table.fields().any(|field| field.is_operation() && row.text(field).is_some())
 }
 
-/// The rows that say how often something fails, or how it is operated. The others change nothing.
+fn gives_electrical(table: &Table<'_>, row: Row<'_>) -> bool {
+    table.fields().any(|field| field.is_electrical() && row.text(field).is_some())
+}
+
+/// The rows that say how often something fails, how it is operated, or how it conducts. The others change nothing.
 fn rows_with_data<'a>(table: &'a Table<'a>) -> impl Iterator<Item = Row<'a>> {
     table.rows().filter(|row| {
-        let has_data = Field::FORMS.into_iter().any(|field| row.text(field).is_some()) || gives_operation(table, *row);
+        let has_data = Field::FORMS.into_iter().any(|field| row.text(field).is_some())
+            || gives_operation(table, *row)
+            || gives_electrical(table, *row);
         if !has_data {
             let warning =
                 Diagnostic::new(Code::Ignored, "this row does not say how often anything fails, so it changes nothing");
