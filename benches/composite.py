@@ -19,8 +19,10 @@ import re
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import harness
 
@@ -40,10 +42,7 @@ TARGET_RATIO = 100
 TARGET_MB = 500
 # SciPy's capacities are 32-bit integers.
 KW = 1000
-INPUTS = Path(__file__).resolve().parent / "data"
 UNITS = ["--reliability", "0.999", "--unit-outage-rate", "0.05"]
-# The first release may never converge, and is then stopped.
-RELEASED_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -202,37 +201,26 @@ def against_plain_sampling(data: Path | None) -> None:
     harness.table([*header, f"{TARGET_RATIO}x, {TARGET_MB} MB"], rows)
 
 
-def race(
-    name: str, arguments: list[str | Path], ratio: float = 0, within_a: tuple[float, float] | None = None
-) -> list[str]:
-    """A row whose target is a `ratio` to the first release, or else so many times A's seconds."""
-    limit = [] if within_a is None else ["--time-limit", str(RELEASED_SECONDS)]
-    old, new = (
-        harness.gridrel(*arguments, *limit, "--format", "json", program=program)
-        for program in (harness.released(), harness.binary())
-    )
-    cells = [name]
-    for run in (old, new):
-        cells += [f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", run.json()["stopped"] or "converged"]
-    if within_a is None:
-        result, target, is_fast = f"{old.seconds / new.seconds:.1f}x", f"{ratio}x", old.seconds >= ratio * new.seconds
-    else:
-        times, a = within_a
-        result, target, is_fast = f"{new.seconds / a:.1f} A", f"{times} A", new.seconds <= times * a
-    return [*cells, result, target, "met" if is_fast and new.json()["stopped"] is None else "MISSED"]
+def agree(old: Any, new: Any) -> bool:
+    """Whether the two figures for the demand not served at the peak are within their intervals' widths."""
+    risks = [result.get("system", result.get("normal")) for result in (old, new)]
+    ends = [risk.get("edns_interval") or risk["edns_bounds"] for risk in risks]
+    return bool(abs(risks[0]["edns_mw"] - risks[1]["edns_mw"]) <= sum(upper - lower for lower, upper in ends) + 1e-9)
 
 
-def against_the_release(data: Path | None) -> None:
-    rows = [race("case9241pegase with units", ["composite", harness.case("case9241pegase"), *UNITS], ratio=10)]
+def texas() -> harness.Row:
+    run = harness.gridrel("composite", harness.case("case_ACTIVSg2000"), *UNITS, "--time-limit", "60", *harness.JSON)
+    return harness.within(run, 10, is_met=run.json()["stopped"] is None)
+
+
+def against_the_release(data: Path | None) -> Iterator[tuple[str, Callable[[], harness.Row]]]:
+    europe: harness.Arguments = ["composite", harness.case("case9241pegase"), *UNITS]
+    yield "case9241pegase with units", lambda: harness.race(europe, 10, agree)
     if data is not None:
-        plan: list[str | Path] = ["outages", data / "rts79", "--schedule", INPUTS / "rts79-plan.csv", "--composite"]
-        rows.append(race("RTS-79, a year's plan", [*plan, "--load-file", data / "rts79" / "load_hourly.csv"], ratio=20))
-        germany = [f"--data={INPUTS / name}" for name in ("germany-rates.csv", "germany-sources.csv")]
-        a = harness.gridrel("analyze", data / "scigrid-de", *germany, program=harness.released()).seconds
-        texas: list[str | Path] = ["composite", harness.case("case_ACTIVSg2000"), *UNITS]
-        rows.append(race(f"case_ACTIVSg2000 with units (A = {a:.2f} s)", texas, within_a=(10, a)))
-    header = ["Study", "Released: seconds", "CPU", "End", "Now: seconds", "CPU", "End", "Result", "Target", ""]
-    harness.table(header, rows)
+        plan: harness.Arguments = ["outages", data / "rts79", "--schedule", harness.INPUTS / "rts79-plan.csv"]
+        plan += ["--composite", "--load-file", data / "rts79" / "load_hourly.csv"]
+        yield "RTS-79, a year's plan", lambda: harness.race(plan, 20, agree)
+        yield "case_ACTIVSg2000 with units", texas
 
 
 def main() -> None:
@@ -245,7 +233,7 @@ def main() -> None:
     if only != "release":
         against_plain_sampling(data)
     if only != "plain":
-        against_the_release(data)
+        harness.report(against_the_release(data))
 
 
 if __name__ == "__main__":

@@ -5,33 +5,18 @@ runs and of cores. A is the released commit's `analyze` of the German grid. GRID
 that has `scigrid-de` and `rts79`; the German outage rates and sources in data/ are made up.
 """
 
-import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import harness
+from harness import JSON, Arguments, Row, duration, germany, system, within
 
-Arguments = list[str | Path]
-# What was measured, the target, and whether it was met.
-Row = tuple[str, str, bool]
-
-INPUTS = Path(__file__).resolve().parent / "data"
-JSON = ["--format", "json"]
 EXACT = ["--method", "exact", "--threads", "1"]
 SCRATCH = tempfile.TemporaryDirectory()
-
-
-def system(name: str) -> Path:
-    if "GRIDREL_DATA" not in os.environ:
-        sys.exit("GRIDREL_DATA must name the folder of test systems")
-    return Path(os.environ["GRIDREL_DATA"], name)
-
-
-def germany() -> Arguments:
-    return [system("scigrid-de"), *(f"--data={INPUTS / f'germany-{table}.csv'}" for table in ("rates", "sources"))]
 
 
 def lattice(width: int, length: int) -> Path:
@@ -44,38 +29,15 @@ def lattice(width: int, length: int) -> Path:
     return path
 
 
-@cache
-def a() -> float:
-    return harness.gridrel("analyze", *germany(), *JSON, repeats=5, program=harness.released()).seconds
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
-
-
-def unreliability(run: harness.Run) -> tuple[float, float]:
-    result = run.json()
-    lower, upper = result.get("system", result.get("normal"))["unreliability_bounds"]
-    return lower, upper
+def agree(old: Any, new: Any) -> bool:
+    """Whether the bounds on the system's unreliability meet, and ours are exact where the released ones are."""
+    bounds = (result.get("system", result.get("normal"))["unreliability_bounds"] for result in (old, new))
+    lowers, uppers = zip(*bounds, strict=True)
+    return bool(max(lowers) <= min(uppers) * (1 + 1e-12) and old["exact"] <= new["exact"])
 
 
 def race(command: Arguments, ratio: int, repeats: int, most_mb: float | None = None) -> Row:
-    old, new = (
-        harness.gridrel(*command, *JSON, repeats=repeats, program=program)
-        for program in (harness.released(), harness.binary())
-    )
-    lowers, uppers = zip(unreliability(old), unreliability(new), strict=True)
-    if max(lowers) > min(uppers) * (1 + 1e-12) or new.json()["stopped"] or old.json()["exact"] > new.json()["exact"]:
-        sys.exit(f"wrong result: {command} differs from the released commit")
-    gain = old.seconds / new.seconds
-    result = f"{duration(new.seconds)} against {duration(old.seconds)}: {gain:.1f} times as fast; {new.peak_mb:.0f} MB"
-    target = f"{ratio} times" + (f", {most_mb:.0f} MB" if most_mb else "")
-    return result, target, gain >= ratio and (most_mb is None or new.peak_mb < most_mb)
-
-
-def within(run: harness.Run, times_a: int, extra: str = "", is_met: bool = True) -> Row:
-    result = f"{duration(run.seconds)}, {run.seconds / a():.1f} A{extra}; {run.peak_mb:.0f} MB"
-    return result, f"{times_a} A", is_met and run.seconds <= times_a * a()
+    return harness.race(command, ratio, agree, repeats, most_mb)
 
 
 @cache
@@ -114,9 +76,7 @@ def rows() -> Iterator[tuple[str, Callable[[], Row]]]:
 
 def main(words: list[str]) -> None:
     harness.require("matpower")
-    chosen = [(name, measure()) for name, measure in rows() if not words or any(word in name for word in words)]
-    table = [[name, result, target, "met" if is_met else "MISSED"] for name, (result, target, is_met) in chosen]
-    harness.table(["Work", "Result", "Target", ""], table)
+    harness.report(rows(), words)
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ mod testing;
 pub mod maintenance {
     pub use crate::planning::{
         Alert, Basis, Hanging, Interval, Options, Outage, Outages, Overlap, Planner, Risk, Screening, Timeline, Totals,
-        Verdict,
+        Verdict, timeline,
     };
 }
 

@@ -23,16 +23,11 @@ pub(crate) fn plan(threads: usize) {
 /// Call it before parallel work. Where rayon's pool cannot start, which rayon answers with a
 /// panic, the calling thread does the work alone.
 pub(crate) fn ensure() {
-    ensure_count(None);
-}
-
-/// As [`ensure`], with this many threads unless the pool has started already.
-pub(crate) fn ensure_count(threads: Option<usize>) {
     static HAS_POOL: OnceLock<bool> = OnceLock::new();
     if rayon::current_thread_index().is_some() {
         return;
     }
-    let start = || match ThreadPoolBuilder::new().num_threads(threads.unwrap_or(PLANNED.load(Relaxed))).build_global() {
+    let start = || match ThreadPoolBuilder::new().num_threads(PLANNED.load(Relaxed)).build_global() {
         Ok(()) => true,
         // With no cause from the system, the program has set up the pool itself.
         Err(error) => error.source().is_none(),

@@ -91,10 +91,7 @@ impl Default for Options {
 /// tolerance, and samples otherwise. A limit or a cancellation is no error: the result then says
 /// why it [stopped](Composite::stopped). It is an error if there is no demand or no unit.
 pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
-    let problem = pose(study, options, settings, true)?.ok_or_else(|| {
-        Diagnostic::new(Code::Empty, "the load is 0 throughout, so there are no megawatts to put at risk")
-            .with_help("check that the load file and the peak are in MW")
-    })?;
+    let problem = pose(study, options, settings, true)?.ok_or_else(no_load)?;
     let periods = options.loads.as_ref().map(|series| (series.periods(), series.period));
     let mut composite = Composite::new(study, &problem, &solve(&[&problem], settings)[0], periods);
     if settings.method == Method::Exact && composite.method() != Method::Exact {
@@ -103,6 +100,27 @@ pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<C
     composite.warnings = warnings::all(study, &problem.grid, options);
     composite.input_warnings = composite.input_warnings.and(options.loads.iter().flat_map(|loads| loads.warnings()));
     Ok(composite)
+}
+
+/// What is known of a composite study before any state is drawn.
+pub(crate) struct Outline {
+    /// The peak of all the loads that compete.
+    pub total_demand: Megawatts,
+    /// Whether no outage can lower the risk.
+    pub is_monotone: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// It fails where [`assess`] would.
+pub(crate) fn outline(study: &Study, options: &Options, settings: &Settings) -> Result<Outline> {
+    let Problem { grid, is_monotone, .. } = pose(study, options, settings, false)?.ok_or_else(no_load)?;
+    let total_demand = Megawatts::from_watts(grid.total_demand);
+    Ok(Outline { total_demand, is_monotone, warnings: warnings::all(study, &grid, options) })
+}
+
+fn no_load() -> Diagnostic {
+    Diagnostic::new(Code::Empty, "the load is 0 throughout, so there are no megawatts to put at risk")
+        .with_help("check that the load file and the peak are in MW")
 }
 
 /// The system's figures alone, which cost a fraction of [`assess`]. With no load they are 0.

@@ -21,6 +21,7 @@ pub(crate) use calendar::DatedLoad;
 pub(crate) use calendar::{Booking, bookings};
 pub use outage::{Basis, Hanging, Outage, Outages, Overlap, Verdict};
 pub use pairs::Screening;
+pub use plan::timeline;
 pub use planner::{Options, Planner};
 pub(crate) use report_data::{LoadPointDetail, ReportData};
 pub use risk::Risk;

@@ -1,9 +1,12 @@
 //! Judges a dated plan, period by period.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet},
+};
 
 use super::{
-    Alert, Interval, Outage, Planner, Risk, Timeline, Totals, Verdict, attribution,
+    Alert, Interval, Options, Outage, Planner, Risk, Timeline, Totals, Verdict, attribution,
     batch::analyze_each,
     calendar::{self, DatedLoad, Stretch},
     exposure::Effect,
@@ -47,7 +50,18 @@ type SolvedSets<'s> = BTreeMap<&'s [ComponentId], SolvedSet>;
 type Conflict = (Verdict, Vec<ComponentId>, Vec<usize>);
 type Judged = (Interval, Vec<Conflict>);
 
-impl Planner<'_> {
+/// As [`Planner::timeline`], and quicker where nothing else is asked of the planner.
+pub fn timeline(study: &Study, schedule: &Schedule, options: &Options, settings: &Settings) -> Result<Timeline> {
+    Planner::for_plans(study, options, settings)?.timeline(schedule)
+}
+
+impl<'a> Planner<'a> {
+    /// One that serves only for [`timeline`](Self::timeline). Under a load series each period has risks of its own.
+    pub(crate) fn for_plans(study: &'a Study, options: &Options, settings: &Settings) -> Result<Self> {
+        let is_dated = options.composite.as_ref().is_some_and(|composite| composite.loads.is_some());
+        Self::solve(Cow::Borrowed(study), options, settings, !is_dated)
+    }
+
     /// Judges a plan, with one solve for each different set of components that it has out.
     /// An id that is no component is an error that names its row. So is an outage that a dated
     /// load series does not cover, unless that holds a whole year.
@@ -196,7 +210,7 @@ impl Planner<'_> {
     /// The composite options with one stretch's own load and peak.
     fn options_with(&self, loads: LoadSeries) -> Option<composite::Options> {
         let options = self.options.composite.as_ref()?;
-        let (series, year_peak) = (options.loads.as_ref()?, self.normal_state.composite.as_ref()?.total_demand);
+        let (series, year_peak) = (options.loads.as_ref()?, self.outline.as_ref()?.total_demand);
         // Rounded down, so that a load which just equals a capacity never exceeds it.
         let [year, own, highest] = [year_peak, loads.peak_as_given(), series.peak_as_given()].map(Megawatts::watts);
         let peak = Megawatts::from_watts((i128::from(year) * i128::from(own) / i128::from(highest)) as i64);

@@ -50,6 +50,7 @@ pub struct Planner<'a> {
     pub(super) alone: Vec<Risk>,
     pub(super) exposure: Exposure,
     pub(super) already_cut_off: Vec<usize>,
+    pub(super) outline: Option<composite::Outline>,
     /// Whether no outage can lower the risk. In a composite study of some targets one can, by
     /// parting them from a shortage that they would have to share.
     pub(super) is_monotone: bool,
@@ -68,15 +69,21 @@ pub(super) struct Case {
 impl<'a> Planner<'a> {
     /// Takes one solve, which also gives the risk of every single outage.
     pub fn new(study: &'a Study, options: &Options, settings: &Settings) -> Result<Self> {
-        Self::solve(Cow::Borrowed(study), options, settings)
+        Self::solve(Cow::Borrowed(study), options, settings, true)
     }
 
     /// The same, for a planner that must outlive the place where its study was made.
     pub fn owning(study: Study, options: &Options, settings: &Settings) -> Result<Self> {
-        Self::solve(Cow::Owned(study), options, settings)
+        Self::solve(Cow::Owned(study), options, settings, true)
     }
 
-    fn solve(study: Cow<'a, Study>, options: &Options, settings: &Settings) -> Result<Self> {
+    /// Only `in_detail` gives the composite risks of single outages, which cost far more than the system's.
+    pub(super) fn solve(
+        study: Cow<'a, Study>,
+        options: &Options,
+        settings: &Settings,
+        in_detail: bool,
+    ) -> Result<Self> {
         if options.factor.is_nan() || options.factor <= 1.0 {
             return Err(Diagnostic::new(
                 Code::InvalidSetting,
@@ -90,7 +97,11 @@ impl<'a> Planner<'a> {
             Some(composite) => Box::new(composite.clone()),
             None => Box::new(Connectivity),
         };
-        let normal_state = model.solve_in_detail(&study, analyze(&study, settings)?, settings)?;
+        let outline = options.composite.as_ref().map(|own| composite::outline(&study, own, settings)).transpose()?;
+        let normal_state = match in_detail {
+            true => model.solve_in_detail(&study, analyze(&study, settings)?, settings)?,
+            false => model.solve(&study, &[], settings)?,
+        };
         let exposure = Exposure::new(&study, &settings.control)?;
         let shed = model.shed(&study, &[Vec::new()])?.map(|shed| shed[0]);
         Ok(Self {
@@ -100,7 +111,8 @@ impl<'a> Planner<'a> {
             settings: settings.clone(),
             normal: Case { shed, ..Case::new(Vec::new(), normal_state.risk, Effect::default()) },
             alone: normal_state.with_each_out(),
-            is_monotone: normal_state.composite.as_ref().is_none_or(|all| all.demand == all.total_demand),
+            is_monotone: outline.as_ref().is_none_or(|outline| outline.is_monotone),
+            outline,
             normal_state,
             already_cut_off: exposure.already_cut_off(),
             exposure,
@@ -114,7 +126,7 @@ impl<'a> Planner<'a> {
 
     /// What looks wrong with the system in its normal state, such as load that is always shed.
     pub fn warnings(&self) -> &[Diagnostic] {
-        self.normal_state.composite.as_ref().map_or(&[], |composite| &composite.warnings)
+        self.outline.as_ref().map_or(&[], |outline| &outline.warnings)
     }
 
     /// Every component out on its own, the riskiest first. It takes no further solve.

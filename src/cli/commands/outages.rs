@@ -32,7 +32,8 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let (study, schedule, options) = args.planning.load(&args.together, session)?;
-    let planner = Planner::new(&study, &options, &args.planning.solver.settings(session))?;
+    let new = if schedule.is_some() { Planner::for_plans } else { Planner::new };
+    let planner = new(&study, &options, &args.planning.solver.settings(session))?;
     session.warn(planner.warnings());
     match (&schedule, args.pairs, &args.together[..]) {
         (Some(schedule), ..) => args.output.emit(Printer::timeline(&study, &planner.timeline(schedule)?), session),

@@ -29,8 +29,8 @@ impl LimitOptions {
     pub fn control(&self, session: &Session) -> Control {
         // Ctrl-C comes first, so that it has its thread where only a few can start.
         let control = session.control(self.time_limit);
-        if let Some(threads) = self.threads {
-            threads::ensure_count(Some(threads.into()));
+        if self.threads.is_some() {
+            threads::ensure();
         }
         control.with_memory_limit_mb(self.memory_limit)
     }
