@@ -96,7 +96,7 @@ pub mod maintenance {
 pub use base::{Certainty, Code, Control, Diagnostic, Error, Estimate, Method, Place, Result, Settings, Stop};
 pub use connectivity::{
     analysis::{self, Analysis, analyze},
-    dotson, sets,
+    dotson, sets, uncertainty,
 };
 pub use input::read_network;
 pub use model::{

@@ -5,7 +5,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::model::{Availability, Branch, ComponentId, Element, FailureData, Megawatts, Network, NodeId, Study, Unit};
+use crate::model::{
+    Availability, Branch, ComponentId, Element, FailureData, Megawatts, Network, NodeId, Study, Unit, Weather,
+};
 
 /// What a random study may contain. Parallel lines and self-loops come by chance.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +25,10 @@ pub(crate) struct Recipe {
     /// Whether sources have units.
     pub plants: bool,
     pub one_target: bool,
+    /// The common causes, which may overlap and hold anything.
+    pub groups: usize,
+    /// The adverse states of the weather.
+    pub weather: usize,
 }
 
 impl Recipe {
@@ -37,7 +43,15 @@ impl Recipe {
             certain: [0.0, 0.15][seed as usize / 18 % 2],
             plants: false,
             one_target: false,
+            groups: 0,
+            weather: 0,
         }
+    }
+
+    /// As [`varied`](Self::varied), with groups and, for most seeds, weather. Half have plants.
+    pub fn dependent(seed: u64) -> Self {
+        let (groups, weather) = (1 + seed as usize % 4 % 3, seed as usize % 5 % 3);
+        Self { max_nodes: 5, max_branches: 7, plants: seed % 7 < 3, groups, weather, ..Self::varied(seed) }
     }
 }
 
@@ -54,10 +68,7 @@ pub(crate) fn random_network(seed: u64, recipe: Recipe) -> Network {
         } else {
             0.6 * rng.random::<f64>().powi(3)
         };
-        FailureData {
-            availability: Availability::from_odds(1.0 - q, q),
-            repair_hours: Some(rng.random_range(1.0..100.0)),
-        }
+        FailureData::new(Availability::from_odds(1.0 - q, q), Some(rng.random_range(1.0..100.0)))
     };
     let mw = |rng: &mut ChaCha8Rng, most: u32| Megawatts::new(10.0 * f64::from(rng.random_range(1..=most))).unwrap();
 
@@ -87,11 +98,56 @@ pub(crate) fn random_network(seed: u64, recipe: Recipe) -> Network {
         branch.one_way = branch.third.is_none() && rng.random_bool(recipe.one_way);
         network.insert(Branch { id: (index + 1).to_string().into(), failure: Some(failure(rng)), ..branch }).unwrap();
     }
+    if recipe.groups + recipe.weather == 0 {
+        return network;
+    }
+    let mut names: Vec<String> = network.branches().iter().map(|branch| branch.id.to_string()).collect();
+    names.extend((0..2).map(|_| rng.random_range(0..count)).map(|node| format!("node:n{node}")));
+    names.extend(network.nodes().iter().flat_map(|node| (0..node.units.len()).map(|at| node.unit_id(at))));
+    for group in 0..recipe.groups {
+        let members: Vec<&str> =
+            (0..rng.random_range(2..5)).map(|_| &*names[rng.random_range(0..names.len())]).collect();
+        network.group(&format!("g{group}"), &members, failure(rng)).unwrap();
+    }
+    for state in 0..recipe.weather {
+        let (time, hours) = (rng.random_range(0.01..0.1), rng.random_bool(0.7).then(|| rng.random_range(1.0..50.0)));
+        network.weather(&format!("w{state}"), time, rng.random_range(time..0.45), hours).unwrap();
+        network.node_mut(NodeId::new(0)).units.iter_mut().for_each(|unit| unit.traits.exposed = Some(true));
+    }
     network
+}
+
+/// The components that work, where those in the bit set `up` have no outage of their own.
+pub(crate) fn with_members_out(study: &Study, up: u64) -> u64 {
+    let out = study.groups().filter(|group| up >> group.index() & 1 == 0);
+    out.flat_map(|group| study.members(group)).fold(up, |up, member| up & !(1 << member.index()))
+}
+
+/// Each state of the weather, with its share of the time and every component's availability in it.
+pub(crate) fn climates(study: &Study) -> Vec<(f64, Vec<Availability>)> {
+    let states = if study.has_weather() { &study.network().weather[..] } else { &[] };
+    let calm = 1.0 - states.iter().map(|state| state.probability).sum::<f64>();
+    let availability = |id: ComponentId, state: Option<usize>| {
+        let (mean, hours) = (study.availability(id), study.failure(id).repair_hours.unwrap_or(0.0));
+        if states.is_empty() || !study.component(id).is_exposed(study.network()) || mean.p() == 0.0 {
+            return mean;
+        }
+        let raised = |at: usize| {
+            let Weather { probability, failure_share, duration_hours, .. } = states[at];
+            let k = duration_hours.map_or(1.0, |s| (1.0 + hours / (s * (1.0 - probability))).powf(-0.5));
+            1.0 - k + k * failure_share / probability
+        };
+        let rest = || (1.0 - (0..states.len()).map(|at| states[at].probability * raised(at)).sum::<f64>()) / calm;
+        Availability::from_odds(mean.p(), mean.q() * state.map_or_else(rest, raised))
+    };
+    let shares =
+        [(calm, None)].into_iter().chain(states.iter().zip(0..).map(|(state, at)| (state.probability, Some(at))));
+    shares.map(|(share, state)| (share, study.component_ids().map(|id| availability(id, state)).collect())).collect()
 }
 
 /// Whether each load point is supplied when exactly the components in the bit set `up` work.
 pub(crate) fn supplied(study: &Study, up: u64) -> Vec<bool> {
+    let up = with_members_out(study, up);
     let capacity = |id: ComponentId| match study.component(id).origin {
         Element::Unit(node, index) if up >> id.index() & 1 == 1 => study.network()[node].units[index].capacity,
         _ => Megawatts::ZERO,
@@ -146,16 +202,14 @@ pub(crate) struct BruteForce {
     pub failed: Vec<f64>,
     pub perfect: Vec<f64>,
     pub birnbaum: Vec<f64>,
+    /// By component: U − U0, summed in the same way.
+    pub saved: Vec<f64>,
 }
 
 pub(crate) fn brute_force(study: &Study) -> BruteForce {
     let (count, points) = (study.components().len(), study.load_points());
     let states: Vec<Vec<bool>> = (0..1 << count).map(|up| supplied(study, up)).collect();
-    let availabilities: Vec<Availability> = study.component_ids().map(|id| study.availability(id)).collect();
-    let probability = |up: usize, except: Option<usize>| -> f64 {
-        let others = availabilities.iter().enumerate().filter(|&(at, _)| Some(at) != except);
-        others.map(|(at, a)| if up >> at & 1 == 1 { a.p() } else { a.q() }).product()
-    };
+    let climates = climates(study);
     let mut truth = BruteForce {
         unreliability: vec![0.0; points.len()],
         failures_per_year: vec![0.0; points.len()],
@@ -163,8 +217,15 @@ pub(crate) fn brute_force(study: &Study) -> BruteForce {
         failed: vec![0.0; count],
         perfect: vec![0.0; count],
         birnbaum: vec![0.0; count],
+        saved: vec![0.0; count],
     };
-    for (up, supplied) in states.iter().enumerate().filter(|(_, supplied)| supplied.contains(&false)) {
+    let failures = states.iter().enumerate().filter(|(_, supplied)| supplied.contains(&false));
+    for ((up, supplied), (time, availabilities)) in failures.flat_map(|state| climates.iter().map(move |c| (state, c)))
+    {
+        let probability = |up: usize, except: Option<usize>| -> f64 {
+            let others = availabilities.iter().enumerate().filter(|&(at, _)| Some(at) != except);
+            time * others.map(|(at, a)| if up >> at & 1 == 1 { a.p() } else { a.q() }).product::<f64>()
+        };
         let unsupplied = || (0..points.len()).filter(|&point| !supplied[point]);
         let whole = probability(up, None);
         for point in unsupplied() {
@@ -182,7 +243,9 @@ pub(crate) fn brute_force(study: &Study) -> BruteForce {
                 truth.failed[at] += share;
                 if states[up | 1 << at][point] {
                     truth.birnbaum[at] += share;
-                    truth.failures_per_year[point] += rest * study.failure(id).frequency_per_year().unwrap_or(f64::NAN);
+                    truth.saved[at] += share * availabilities[at].q();
+                    let failure = FailureData { availability: availabilities[at], ..study.failure(id) };
+                    truth.failures_per_year[point] += rest * failure.frequency_per_year().unwrap_or(f64::NAN);
                 }
             }
         }

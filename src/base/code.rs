@@ -127,4 +127,10 @@ pub enum Code {
     NoReactance,
     /// Some states have no DC flow, or the solver could not find it.
     UnsolvedStates,
+    /// A common-cause group has no failure data.
+    NoGroupData,
+    /// The network has weather, and the analysis leaves it out.
+    WeatherIgnored,
+    /// The network has common-cause groups, and the analysis leaves them out.
+    GroupsIgnored,
 }

@@ -54,6 +54,15 @@ impl Settings {
         Ok(())
     }
 
+    /// The same settings for the next of so many jobs that are left, which share the time equally.
+    pub(crate) fn for_first_of(&self, jobs: usize) -> Self {
+        let share = |_| self.control.with_share_of_time(1.0 / jobs as f64);
+        Self {
+            control: Some(jobs).filter(|&jobs| jobs > 1).map_or_else(|| self.control.clone(), share),
+            ..self.clone()
+        }
+    }
+
     /// The same settings with no progress, for the inner solves of a larger job.
     pub(crate) fn silent(&self) -> Self {
         Self { control: self.control.silent(), ..self.clone() }

@@ -16,7 +16,7 @@ use crate::{
 pub struct SinglePoint {
     /// The component's id, unique among those of its kind.
     pub id: String,
-    /// Branch, node or unit.
+    /// Branch, node, unit or group.
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub description: String,
@@ -45,7 +45,16 @@ pub(super) fn find(study: &Study) -> Vec<SinglePoint> {
         if let Some(above) = tree.dominators(vertex).nth(1) {
             behind[above] = (behind[above].0 + count, behind[above].1 + demand);
         }
-        found.extend(flow.components[vertex].filter(|_| count > 0).map(|id| (Reverse((demand, count)), id)));
+        let component = flow.components[vertex].filter(|&id| count > 0 && !study.component(id).is_scattered);
+        found.extend(component.map(|id| (Reverse((demand, count)), id)));
+    }
+    // No dominator shows what several gates do together, so each such group takes a search.
+    for group in study.scattered_groups() {
+        let reached = study.reached(|id| id != group && study.availability(id).p() > 0.0);
+        let points = study.load_points().iter().filter(|point| tree.depth(point.node.index()).is_some());
+        let lost = points.filter(|point| !reached[point.node.index()]);
+        let (demand, count) = lost.fold((Megawatts::ZERO, 0), |(sum, count), point| (sum + point.demand, count + 1));
+        found.extend((count > 0).then_some((Reverse((demand, count)), group)));
     }
     found.sort_unstable();
     let points = found.into_iter().map(|(Reverse((demand_mw, load_points)), id)| {
@@ -115,7 +124,7 @@ mod tests {
     fn they_are_the_components_whose_failure_alone_darkens_a_load_point() {
         let mut total = 0;
         for seed in 0..400 {
-            let study = random_study(seed, Recipe::varied(seed));
+            let study = random_study(seed, Recipe { groups: seed as usize % 5 / 2, ..Recipe::varied(seed) });
             let can_work = study.component_ids().filter(|&id| study.availability(id).p() > 0.0);
             let normal: u64 = can_work.map(|id| 1 << id.index()).sum();
             let lit = |up| supplied(&study, up).into_iter().filter(|&is_supplied| is_supplied).count();

@@ -42,6 +42,7 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
         (Code::NoUnitData, _) => "or use --unit-outage-rate 0.05".to_owned(),
         (Code::NoUnitRepairTime, _) => "or use --unit-repair-time 50".to_owned(),
         (Code::NoGenericRate, Some(kind)) => format!("use --generic-rates {kind}=5%"),
+        (Code::NoGroupData, _) => "a separate table goes after --data".to_owned(),
         (Code::NoUnits, _) => "a separate table goes after --data".to_owned(),
         (Code::NoDemand, _) => "a separate table goes after --data".to_owned(),
         (Code::NoLoad, _) => "add --load MW or --load-file FILE".to_owned(),

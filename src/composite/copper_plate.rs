@@ -31,7 +31,7 @@ pub(super) struct CopperPlate {
     /// By part, for each level after the first: the mean at it, less that at the first.
     /// Empty but for units, and where no detail is asked for.
     pub effects: Vec<Vec<Loss>>,
-    /// Whether no capacity was rounded. The rounded plate still serves as a control variate.
+    /// Whether no capacity was rounded, and no group holds a unit. If not, it still serves as a control variate.
     pub is_exact: bool,
 }
 
@@ -53,7 +53,7 @@ impl CopperPlate {
             losses,
             mean: Loss::NONE,
             effects: vec![Vec::new(); grid.parts.len()],
-            is_exact: is_exact || grid.has_unlimited_source(),
+            is_exact: is_exact && !grid.has_held_units() || grid.has_unlimited_source(),
         };
         copper.integrate(problem).expect("nothing stops a new control");
         copper

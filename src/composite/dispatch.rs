@@ -3,6 +3,7 @@
 use super::{
     flow::{self, Flow},
     grid::{Grid, Role},
+    holds::Holds,
     undo_log::UndoLog,
 };
 
@@ -19,12 +20,14 @@ pub(super) struct Dispatch<'a> {
     shift: u32,
     /// Each link's and each vertex's working (1 or 0), each vertex's generation, and its total.
     amounts: UndoLog,
+    holds: Holds<'a>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     flow: flow::Mark,
     amounts: usize,
+    holds: usize,
 }
 
 /// Loads that are each served the same share of their peak: `supply` / `demand`, in watts.
@@ -49,7 +52,8 @@ impl<'a> Dispatch<'a> {
         let mut amounts = vec![1; links + vertices];
         amounts.resize(links + 2 * vertices + 1, 0);
         let shift = DEMAND_BITS - grid.total_demand.ilog2() - 1;
-        let mut dispatch = Self { grid, flow: Flow::new(grid), shift, amounts: UndoLog::new(amounts) };
+        let (amounts, holds) = (UndoLog::new(amounts), Holds::new(grid));
+        let mut dispatch = Self { grid, flow: Flow::new(grid), shift, amounts, holds };
         (0..links).for_each(|link| dispatch.refresh(link));
         for vertex in 0..vertices {
             dispatch.flow.inject(vertex, (dispatch.supply(vertex) - grid.demand[vertex]) << shift);
@@ -77,15 +81,17 @@ impl<'a> Dispatch<'a> {
         self.flow.reopen(&everywhere);
         self.flow.commit();
         self.amounts.commit();
+        self.holds.commit();
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { flow: self.flow.mark(), amounts: self.amounts.mark() }
+        Mark { flow: self.flow.mark(), amounts: self.amounts.mark(), holds: self.holds.mark() }
     }
 
     pub fn undo(&mut self, mark: Mark) {
         self.flow.undo(mark.flow);
         self.amounts.undo(mark.amounts);
+        self.holds.undo(mark.holds);
     }
 
     fn index(&self, role: Role) -> usize {
@@ -93,12 +99,16 @@ impl<'a> Dispatch<'a> {
             Role::Link(link) => link,
             Role::Vertex(vertex) => self.grid.links.len() + vertex,
             Role::Plant(vertex) => self.grid.links.len() + self.grid.vertex_count() + vertex,
+            Role::Group(_) => unreachable!("a group acts only through its members"),
         }
     }
 
     /// As [`Level::amount`](super::grid::Level::amount), summed over the parts in this role.
     pub fn amount(&self, role: Role) -> i64 {
-        self.amounts[self.index(role)]
+        match role {
+            Role::Group(group) => self.holds.own_amount(self.grid.parts.len() - self.grid.members.len() + group),
+            _ => self.amounts[self.index(role)],
+        }
     }
 
     /// The watts that the units have available, whether or not they can be delivered.
@@ -114,8 +124,15 @@ impl<'a> Dispatch<'a> {
 
     /// Moves a component from one of its levels to another.
     pub fn move_part(&mut self, part: usize, from: usize, to: usize) {
-        let part = &self.grid.parts[part];
-        self.change(part.role, part.levels[to].amount - part.levels[from].amount);
+        let levels = &self.grid.parts[part].levels;
+        self.change_part(part, levels[to].amount - levels[from].amount);
+    }
+
+    /// Adds to what a part gives by its own level.
+    pub fn change_part(&mut self, part: usize, by: i64) {
+        for (role, by) in self.holds.change(part, by) {
+            self.change(role, by);
+        }
     }
 
     pub fn change(&mut self, role: Role, by: i64) {
@@ -128,6 +145,7 @@ impl<'a> Dispatch<'a> {
                 return self.refresh(link);
             }
             Role::Vertex(vertex) | Role::Plant(vertex) => vertex,
+            Role::Group(_) => unreachable!("a group acts only through its members"),
         };
         let before = self.supply(vertex);
         self.amounts.add(self.index(role), by);
@@ -263,6 +281,11 @@ impl<'a> Dispatch<'a> {
             Role::Vertex(vertex) => {
                 let passes = self.grid.arcs_into(vertex).any(|(_, arc)| self.flow.carried(arc / 2) != 0);
                 i64::from(passes || self.needed(Role::Plant(vertex)) > 0)
+            }
+            Role::Group(group) => {
+                // A unit that the flow can spare still counts on the copper plate.
+                let mut members = self.grid.members[group].iter().map(|&member| &self.grid.parts[member]);
+                self.amount(role) * i64::from(members.any(|member| member.is_unit() || self.needed(member.role) > 0))
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use petgraph::visit::EdgeRef;
 
+use super::holds::Holders;
 use crate::{
     base::{Code, Diagnostic, Error, Result},
     graph::{Adjacency, reachable},
@@ -28,6 +29,8 @@ pub(super) enum Role {
     Vertex(usize),
     /// Generation at this vertex.
     Plant(usize),
+    /// The common cause of this number. [`Holds`](super::holds::Holds) follows it to its members.
+    Group(usize),
 }
 
 /// One state of a component, or of a plant.
@@ -63,10 +66,13 @@ impl Component {
     }
 }
 
-/// Vertices are the study's, and parts are its components, in the same order.
+/// Vertices are those of the study's plain graph, and parts are its components, in the same order.
 pub(super) struct Grid {
     pub links: Vec<Link>,
     pub parts: Vec<Component>,
+    /// By group: the parts that it takes out. Groups are the last parts.
+    pub members: Vec<Vec<usize>>,
+    pub holders: Holders,
     /// By vertex: watts at the peak.
     pub demand: Vec<i64>,
     /// By vertex: whether it is a source with no limit.
@@ -103,8 +109,11 @@ impl Grid {
         let installed = parts.iter().filter(|part| part.is_unit()).map(|part| part.levels[0].amount);
         let installed = checked_total(installed, "capacities", study)?;
         let arcs = adjacency(demand.len(), &links);
+        let indices = |ids: &[ComponentId]| ids.iter().map(|id| id.index()).collect();
         Ok(Self {
-            unlimited: study.graph().node_weights().map(|vertex| vertex.supply == Supply::Unlimited).collect(),
+            members: study.groups().map(|group| indices(study.members(group))).collect(),
+            holders: study.holders().iter().map(|(member, groups)| (member.index(), indices(groups))).collect(),
+            unlimited: study.plain_graph().node_weights().map(|vertex| vertex.supply == Supply::Unlimited).collect(),
             judged_demand: judged.iter().map(|&vertex| demand[vertex]).sum(),
             links,
             parts,
@@ -134,6 +143,11 @@ impl Grid {
         self.unlimited.contains(&true)
     }
 
+    /// Whether a group holds a unit, so that the units do not fail independently.
+    pub fn has_held_units(&self) -> bool {
+        self.holders.keys().any(|&part| self.parts[part].is_unit())
+    }
+
     pub fn is_rated(&self, link: usize) -> bool {
         self.links[link].rating < self.total_demand
     }
@@ -151,8 +165,8 @@ impl Grid {
             match part.role {
                 Role::Plant(vertex) => feeds[vertex] = true,
                 Role::Link(link) => open[link] &= part.normal() == 0,
-                Role::Vertex(_) if part.normal() > 0 => return false,
-                Role::Vertex(_) => {}
+                Role::Vertex(_) | Role::Group(_) if part.normal() > 0 => return false,
+                Role::Vertex(_) | Role::Group(_) => {}
             }
         }
         let (upstream, downstream) = (self.reach(&open, 0), self.reach(&open, 1));
@@ -177,7 +191,7 @@ fn demands(study: &Study) -> Result<Vec<i64>> {
     let network = study.network();
     let given = network.nodes().iter().map(|node| node.demand.filter(|_| node.in_service).map_or(0, Megawatts::watts));
     let mut demand: Vec<i64> = given.collect();
-    demand.resize(study.graph().node_count(), 0);
+    demand.resize(study.plain_graph().node_count(), 0);
     let total = checked_total(demand.iter().copied(), "demands", study)?;
     if total == 0 {
         return Err(Diagnostic::new(Code::NoDemand, "no node has a demand, so there are no megawatts to put at risk")
@@ -234,7 +248,7 @@ fn judged(study: &Study, demand: &[i64]) -> Result<Vec<usize>> {
 }
 
 fn links(study: &Study, total_demand: i64) -> Vec<Link> {
-    let graph = study.graph();
+    let graph = study.plain_graph();
     let link = |edge: petgraph::graph::EdgeReference<'_, crate::model::Link>| Link {
         ends: [edge.source().index(), edge.target().index()],
         both_ways: edge.weight().both_ways,
@@ -271,7 +285,7 @@ fn parts(study: &Study, links: &[Link]) -> Result<Vec<Component>> {
         parts[link.owner].role = Role::Link(index);
         parts[link.owner].links.push(index);
     }
-    for (index, vertex) in study.graph().node_weights().enumerate() {
+    for (index, vertex) in study.plain_graph().node_weights().enumerate() {
         if let Some(id) = vertex.component {
             parts[id.index()].role = Role::Vertex(index);
         }
@@ -279,6 +293,7 @@ fn parts(study: &Study, links: &[Link]) -> Result<Vec<Component>> {
             units.iter().for_each(|id| parts[id.index()].role = Role::Plant(index));
         }
     }
+    study.groups().enumerate().for_each(|(number, id)| parts[id.index()].role = Role::Group(number));
     Ok(parts)
 }
 

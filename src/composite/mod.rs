@@ -28,6 +28,7 @@ mod dispatch;
 mod evaluator;
 mod flow;
 mod grid;
+mod holds;
 mod loss;
 mod outcome;
 mod parallel;
@@ -50,8 +51,9 @@ use self::{
     evaluator::Evaluator,
     grid::Grid,
     loss::Shape,
-    outcome::{Expectation, Problem, SYSTEM},
+    outcome::{Expectation, Figures, Problem, SYSTEM},
     parallel::side_by_side,
+    result::InWeather,
     sampling::Task,
 };
 use crate::{
@@ -91,13 +93,22 @@ impl Default for Options {
 /// tolerance, and samples otherwise. A limit or a cancellation is no error: the result then says
 /// why it [stopped](Composite::stopped). It is an error if there is no demand or no unit.
 pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
-    let problem = pose(study, options, settings, true)?.ok_or_else(no_load)?;
+    let states = study.in_each_weather();
+    let solve_state = |(done, &(share, state)): (usize, &(f64, &Study))| {
+        let problem = pose(state, options, settings, true)?.ok_or_else(no_load)?;
+        let found = solve(&[&problem], &settings.for_first_of(states.len() - done)).remove(0);
+        Ok(InWeather { share, problem, found })
+    };
+    let solved: Vec<InWeather> = states.iter().enumerate().map(solve_state).collect::<Result<_>>()?;
     let periods = options.loads.as_ref().map(|series| (series.periods(), series.period));
-    let mut composite = Composite::new(study, &problem, &solve(&[&problem], settings)[0], periods);
+    let mut composite = Composite::new(study, &solved, periods);
+    if study.has_dependence() && settings.control.check().is_ok() {
+        composite.if_independent = Some(system_risk(&study.without_groups().without_weather(), options, settings)?.0);
+    }
     if settings.method == Method::Exact && composite.method() != Method::Exact {
         composite.stopped.get_or_insert(Stop::WorkLimit);
     }
-    composite.warnings = warnings::all(study, &problem.grid, options);
+    composite.warnings = warnings::all(study, &solved[0].problem.grid, options);
     composite.input_warnings = composite.input_warnings.and(options.loads.iter().flat_map(|loads| loads.warnings()));
     Ok(composite)
 }
@@ -135,6 +146,24 @@ pub(crate) fn system_risks(
     cases: &[(&[ComponentId], &Options)],
     settings: &Settings,
 ) -> Result<Vec<(Risk, Option<Stop>)>> {
+    let states = study.in_each_weather();
+    let mut sums = vec![([Estimate::exact(0.0); 4], None); cases.len()];
+    for (done, &(share, state)) in states.iter().enumerate() {
+        let found = system_figures(state, cases, &settings.for_first_of(states.len() - done))?;
+        for (sum, (figures, stop)) in sums.iter_mut().zip(found) {
+            *sum = (result::plus(sum.0, &figures, share), sum.1.or(stop));
+        }
+    }
+    let periods = cases.iter().map(|(_, options)| options.loads.as_ref().map(|series| series.period));
+    Ok(sums.into_iter().zip(periods).map(|((figures, stop), period)| (Risk::new(figures, period), stop)).collect())
+}
+
+/// For a study with no weather.
+fn system_figures(
+    study: &Study,
+    cases: &[(&[ComponentId], &Options)],
+    settings: &Settings,
+) -> Result<Vec<(Figures, Option<Stop>)>> {
     let pose = |&(out, options): &(&[ComponentId], &Options)| {
         pose(&study.with_availabilities(out.iter().map(|&id| (id, Availability::FAILED))), options, settings, false)
     };
@@ -143,12 +172,11 @@ pub(crate) fn system_risks(
     let bytes = posed.first().map_or(1, |one| CopperPlate::bytes(&one.grid) + BYTES_PER_PART * one.grid.parts.len());
     let at_once = (MAX_SHARED_BYTES.min(settings.control.memory_bytes() / 4) / bytes).max(1);
     let mut solved = posed.chunks(at_once).flat_map(|problems| solve(problems, settings));
-    let risk = |(problem, (_, options)): (&Option<Problem>, &(_, &Options))| {
+    let figures = |problem: &Option<Problem>| {
         let found = problem.as_ref().and_then(|_| solved.next());
-        let (figures, stop) = found.map_or(([Estimate::exact(0.0); 4], None), |all| (all.slots[SYSTEM], all.stop));
-        (Risk::new(figures, options.loads.as_ref().map(|series| series.period)), stop)
+        found.map_or(([Estimate::exact(0.0); 4], None), |all| (all.slots[SYSTEM], all.stop))
     };
-    Ok(problems.iter().zip(cases).map(risk).collect())
+    Ok(problems.iter().map(figures).collect())
 }
 
 /// For each set of outages, the whole system's load shed at the peak with all else working.

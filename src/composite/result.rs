@@ -67,7 +67,7 @@ pub struct ComponentRisk {
     pub(crate) component: ComponentId,
     /// The component's id, unique among those of its kind.
     pub id: String,
-    /// Branch, node or unit.
+    /// Branch, node, unit or group.
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub label: String,
@@ -131,6 +131,8 @@ impl fmt::Display for Ranking {
 pub struct Composite {
     /// The risk of the study's load points together.
     pub system: Risk,
+    /// Where the study has common causes or weather: that risk with neither.
+    pub if_independent: Option<Risk>,
     /// Where that risk comes from.
     pub causes: Causes,
     /// Those that have a demand, with the most demand not served first.
@@ -155,6 +157,8 @@ pub struct Composite {
     pub warnings: Vec<Diagnostic>,
     /// Those of the study and of the loads.
     pub(super) input_warnings: Warnings,
+    /// Whether its study has groups, and whether weather.
+    pub(crate) dependence: [bool; 2],
     /// The network's title.
     pub(crate) name: String,
     /// The hours or days in the load series.
@@ -184,14 +188,27 @@ impl Risk {
     }
 }
 
+/// What was found in one state of the weather, which takes this share of the time.
+pub(super) struct InWeather {
+    pub share: f64,
+    pub problem: Problem,
+    pub found: Expectation,
+}
+
+/// The mean of some figures over the states of the weather.
+fn mean(states: &[InWeather], figures: impl Fn(&Problem, &Expectation) -> Figures) -> Figures {
+    let add = |sum, state: &InWeather| plus(sum, &figures(&state.problem, &state.found), state.share);
+    states.iter().fold([Estimate::exact(0.0); 4], add)
+}
+
 impl ComponentRisk {
-    fn new(study: &Study, problem: &Problem, found: &Expectation, id: ComponentId, period: Option<Period>) -> Self {
-        let (component, part) = (study.component(id), &problem.grid.parts[id.index()]);
-        let effects = &found.effects[id.index()];
-        let failed = effects[effects.len() - 1];
-        let saved = Risk::new(mean_effect(part, effects), period);
+    fn new(study: &Study, states: &[InWeather], id: ComponentId, period: Option<Period>) -> Self {
+        let (component, at) = (study.component(id), id.index());
+        let risk = |figures: &dyn Fn(&Problem, &Expectation) -> Figures| Risk::new(mean(states, figures), period);
+        let failed = mean(states, |_, found| found.effects[at][found.effects[at].len() - 1]);
+        let saved = risk(&|problem, found| mean_effect(&problem.grid.parts[at], &found.effects[at]));
         let is_branch = matches!(component.origin, Element::Branch(_));
-        let rating = is_branch.then(|| Risk::new(found.slots[problem.rating_slot(id.index())], period));
+        let rating = is_branch.then(|| risk(&|problem, found| found.slots[problem.rating_slot(at)]));
         Self {
             component: id,
             id: component.id.clone(),
@@ -204,7 +221,9 @@ impl ComponentRisk {
             saved_mwh: saved.energy_mwh(),
             rating_worth_mw: rating.map(|worth| worth.edns_mw),
             rating_worth_mwh: rating.as_ref().map(Risk::energy_mwh),
-            while_out: Risk::new(while_out(problem, part, effects, found.slots[SYSTEM]), period),
+            while_out: risk(&|problem, found| {
+                while_out(problem, &problem.grid.parts[at], &found.effects[at], found.slots[SYSTEM])
+            }),
         }
     }
 
@@ -227,7 +246,7 @@ impl ComponentRisk {
 }
 
 /// `sum` plus `factor` times `figures`.
-fn plus(sum: Figures, figures: &Figures, factor: f64) -> Figures {
+pub(super) fn plus(sum: Figures, figures: &Figures, factor: f64) -> Figures {
     std::array::from_fn(|at| if factor == 0.0 { sum[at] } else { sum[at].plus(figures[at].scaled(factor)) })
 }
 
@@ -248,9 +267,10 @@ fn while_out(problem: &Problem, part: &Component, effects: &[Figures], system: F
 }
 
 impl Composite {
-    pub(super) fn new(study: &Study, problem: &Problem, found: &Expectation, periods: Option<(f64, Period)>) -> Self {
+    pub(super) fn new(study: &Study, states: &[InWeather], periods: Option<(f64, Period)>) -> Self {
+        let (problem, found) = (&states[0].problem, || states.iter().map(|state| &state.found));
         let (grid, period) = (&problem.grid, periods.map(|(_, period)| period));
-        let risk = |slot: usize| Risk::new(found.slots[slot], period);
+        let risk = |slot: usize| Risk::new(mean(states, |_, found| found.slots[slot]), period);
         let load_point = |(index, &vertex): (usize, &usize)| {
             let node = &study.network()[NodeId::new(vertex)];
             let demand_mw = Megawatts::from_watts(grid.demand[vertex]);
@@ -265,18 +285,20 @@ impl Composite {
         load_points.sort_by_key(|point| descending(point.risk.edns_mw));
         let mut composite = Self {
             system: risk(SYSTEM),
+            if_independent: None,
             causes: Causes { generation: risk(GENERATION), islanding: risk(ISLANDING), ratings: risk(RATINGS) },
             load_points,
-            components: study.component_ids().map(|id| ComponentRisk::new(study, problem, found, id, period)).collect(),
+            components: study.component_ids().map(|id| ComponentRisk::new(study, states, id, period)).collect(),
             ranking: Ranking::default(),
             demand: Megawatts::from_watts(grid.judged_demand),
             total_demand: Megawatts::from_watts(grid.total_demand),
             installed: Megawatts::from_watts(grid.installed),
-            boxes: found.boxes,
-            samples: found.samples,
-            stopped: found.stop,
+            boxes: found().filter_map(|found| found.boxes).reduce(|a, b| a + b),
+            samples: found().filter_map(|found| found.samples).reduce(|a, b| a + b),
+            stopped: found().find_map(|found| found.stop),
             warnings: Vec::new(),
             input_warnings: study.all_warnings(),
+            dependence: [study.has_groups(), study.has_weather()],
             name: study.network().name.clone(),
             periods,
         };
@@ -330,6 +352,8 @@ struct Document<'a> {
     warnings: Vec<String>,
     ranked_by: Ranking,
     system: Risk,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    if_independent: Option<Risk>,
     causes: Causes,
     load_points: &'a [LoadPointRisk],
     components: &'a [ComponentRisk],
@@ -356,6 +380,7 @@ impl Composite {
                 .collect(),
             ranked_by: self.ranking,
             system: self.system,
+            if_independent: self.if_independent,
             causes: self.causes,
             load_points: &self.load_points[..top.min(self.load_points.len())],
             components: &self.components[..top.min(self.components.len())],

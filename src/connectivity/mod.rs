@@ -8,6 +8,8 @@ pub(crate) mod elimination;
 pub(crate) mod sampling;
 pub mod sets;
 mod solution;
+pub mod uncertainty;
+mod weather;
 
 use big_integer::BigInteger;
 pub(crate) use solution::Solution;

@@ -2,7 +2,8 @@
 
 use crate::{
     base::{Estimate, Stop},
-    stats::Conditional,
+    model::{ComponentId, Study},
+    stats::{Conditional, Measure},
 };
 
 /// A method's raw answer, from which every other index follows.
@@ -24,6 +25,17 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
+    /// One importance of a component of the `study` that was solved.
+    pub fn measure(&self, study: &Study, id: ComponentId, measure: Measure) -> Estimate {
+        let availability = study.availability(id);
+        self.components[id.index()].measure(measure, self.system, [availability.p(), availability.q()])
+    }
+
+    /// U − U0: what the component's perfection would save.
+    pub fn saved(&self, study: &Study, id: ComponentId) -> Estimate {
+        self.measure(study, id, Measure::ImprovementPotential)
+    }
+
     /// Asserts, in a debug build, what is true of every answer that is exact or has certified bounds.
     /// Supply only gains from a working component, so 0 ≤ U0 ≤ U ≤ U1 ≤ 1, and Birnbaum is U1 − U0.
     pub(super) fn checked(self) -> Self {

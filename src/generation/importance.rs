@@ -143,8 +143,13 @@ impl<'a> UnitRanker<'a> {
         let mut first_alike = BTreeMap::new();
         for &unit in &group.members {
             let [perfect, birnbaum, improvement] = effects[unit];
-            let given =
-                Conditional { failed: perfect.plus(birnbaum), perfect, birnbaum, improvement: Some(improvement) };
+            let given = Conditional {
+                failed: perfect.plus(birnbaum),
+                perfect,
+                birnbaum,
+                improvement: Some(improvement),
+                is_mixed: false,
+            };
             let availability = self.fleet.units[unit].availability();
             let measure = |measure| given.measure(measure, self.lolp, [availability.p(), availability.q()]);
             let absences: Vec<_> = self.spells.iter().map(|spell| spell.away.binary_search(&unit).is_ok()).collect();

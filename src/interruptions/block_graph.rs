@@ -3,6 +3,8 @@
 //! A block fails at the sum of its members' rates, and works with the product of their
 //! availabilities. Every device and every usable tie is closed.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -19,17 +21,20 @@ use crate::{
 
 /// Small parts are solved together until they have this many vertices, which the solver still does exactly.
 const BATCH: usize = 1000;
+const NEVER: FailureData = FailureData::new(Availability::PERFECT, None);
 
 /// The scheme's vertices and load points, in batches that do not affect each other.
 pub(super) struct Batches {
     vertices: Adjacency,
     loads: Adjacency,
+    /// By block: the groups that hold it and can fail.
+    holders: FxHashMap<usize, Vec<usize>>,
 }
 
 /// One batch, as a study.
 pub(super) struct BlockGraph<'a> {
     pub study: Study,
-    /// By component: its block.
+    /// By component: its site.
     pub blocks: Vec<usize>,
     /// The network's load points that are in it, and the load point that each one's block is here.
     pub loads: &'a [usize],
@@ -44,7 +49,12 @@ impl Batches {
     /// Feeders that meet only at sources which never fail are independent. Such a source is in no
     /// batch, since a load there never waits for a repair.
     pub fn new(scheme: &Scheme<'_>) -> Self {
-        let is_shared = |at: usize| at == ROOT || is_source(scheme, at) && !scheme.has_events(at, Mode::Permanent);
+        let mut holders: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for group in scheme.groups().filter(|&group| scheme.has_outages(group)) {
+            scheme.blocks_of(&group).iter().for_each(|&block| holders.entry(block).or_default().push(group));
+        }
+        let can_fail = |at: usize| scheme.has_events(at, Mode::Permanent) || holders.contains_key(&at);
+        let is_shared = |at: usize| at == ROOT || is_source(scheme, at) && !can_fail(at);
         let homes = || scheme.study.load_points().iter().filter_map(|point| scheme.block_of(point.node));
         let (mut search, mut batch_of) = (Search::new(scheme.vertex_count()), vec![None; scheme.vertex_count()]);
         let (mut batch, mut size) = (0, 0);
@@ -64,6 +74,7 @@ impl Batches {
         Self {
             vertices: Adjacency::new(count, (0..batch_of.len()).enumerate().filter_map(placed)),
             loads: Adjacency::new(count, homes().enumerate().filter_map(placed)),
+            holders,
         }
     }
 
@@ -72,8 +83,8 @@ impl Batches {
     }
 
     pub fn graph(&self, scheme: &Scheme<'_>, batch: usize) -> BlockGraph<'_> {
-        let mut builder =
-            Builder { scheme, graph: Graph::default(), vertices: FxHashMap::default(), failing: Vec::new() };
+        let (graph, vertices, failing, groups) = Default::default();
+        let mut builder = Builder { scheme, holders: &self.holders, graph, vertices, failing, groups };
         self.vertices[batch].iter().for_each(|&vertex| builder.add(vertex));
         let (loads, mut load_points, mut numbers) = (&self.loads[batch], Vec::new(), FxHashMap::default());
         let homes = loads.iter().filter_map(|&load| scheme.block_of(scheme.study.load_points()[load].node));
@@ -84,24 +95,33 @@ impl Batches {
             })
         };
         let points = homes.map(number).collect();
-        let (blocks, failures): (Vec<_>, Vec<_>) = builder.failing.into_iter().unzip();
-        BlockGraph { study: scheme.study.with_graph(builder.graph, &failures, load_points), blocks, loads, points }
+        // A group that also strikes other batches counts here with its members in this one.
+        let groups = builder.groups.keys().map(|&site| (site, failure(scheme, site).unwrap_or(NEVER)));
+        let (blocks, failures): (Vec<_>, Vec<_>) = builder.failing.into_iter().chain(groups).unzip();
+        let study =
+            scheme.study.with_graph(builder.graph, (&failures, builder.groups.into_values().collect()), load_points);
+        BlockGraph { study, blocks, loads, points }
     }
 }
 
 struct Builder<'a> {
     scheme: &'a Scheme<'a>,
+    holders: &'a FxHashMap<usize, Vec<usize>>,
     graph: Graph,
     /// By block.
     vertices: FxHashMap<usize, NodeId>,
     /// By component.
     failing: Vec<(usize, FailureData)>,
+    /// By the site of a group: its members.
+    groups: BTreeMap<usize, Vec<ComponentId>>,
 }
 
 impl Builder<'_> {
     fn component(&mut self, block: usize) -> Option<ComponentId> {
-        self.failing.push((block, failure(self.scheme, block)?));
-        Some(ComponentId::new(self.failing.len() - 1))
+        let (id, holders) = (ComponentId::new(self.failing.len()), self.holders.get(&block));
+        self.failing.push((block, failure(self.scheme, block).or(holders.and(Some(NEVER)))?));
+        holders.into_iter().flatten().for_each(|&group| self.groups.entry(group).or_default().push(id));
+        Some(id)
     }
 
     /// A block's vertex, which is added if it is new.
@@ -148,5 +168,5 @@ fn failure(scheme: &Scheme<'_>, block: usize) -> Option<FailureData> {
     let (up, down) = (usable, odds.min(f64::MAX / 2.0) + (1.0 - usable));
     // So that the frequency q / r is p·λ.
     let repair_hours = Some(if rate > 0.0 { HOURS_PER_YEAR * down / (up * rate) } else { f64::INFINITY });
-    (down > 0.0).then(|| FailureData { availability: Availability::from_odds(up, down), repair_hours })
+    (down > 0.0).then(|| FailureData::new(Availability::from_odds(up, down), repair_hours))
 }

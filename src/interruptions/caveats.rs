@@ -29,7 +29,7 @@ fn lacking(scheme: &Scheme<'_>, has: impl Fn(&Node) -> bool) -> Option<(String, 
 }
 
 pub(super) fn warnings(scheme: &Scheme<'_>) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(scheme.study.weather_left_out("the interruptions"));
     if scheme.is_bare {
         let message = "no device is named, so a breaker is assumed at both ends of every branch";
         let help = "that suits a transmission grid, but makes a feeder look far too good; \
@@ -47,7 +47,7 @@ pub(super) fn warnings(scheme: &Scheme<'_>) -> Vec<Diagnostic> {
         "the devices at the ends of {} are taken for disconnectors, since the branch is itself a device",
         "make each further device a branch of its own",
     );
-    let is_source = |branch: &Branch| branch.ends().any(|end| scheme.study.graph()[end].supply != Supply::None);
+    let is_source = |branch: &Branch| branch.ends().any(|end| scheme.study.plain_graph()[end].supply != Supply::None);
     warn(
         branches(scheme, "one-way branch", |b| {
             b.one_way && !scheme.is_bare && !b.operation.is_switch() && !b.operation.names_a_device() && !is_source(b)

@@ -4,6 +4,8 @@
 //! another's repair (λ′, r′) λλ′(r′ + d) / 8760 times a year, and in its maintenance λλ′r′ / 8760
 //! times, since maintenance never starts during an outage. Either overlap lasts d∥r′.
 
+use rustc_hash::FxHashMap;
+
 use super::{
     Cause, Mode,
     effects::{Effects, Fault, Return},
@@ -40,10 +42,13 @@ pub(super) fn sum(
 ) -> Result<()> {
     let budget = Budget::new(control).with_clock(GRACE, CLOCK_INTERVAL);
     let (effects, overlaps) = (Effects::new(scheme, tree), Overlaps::new(scheme));
-    let mut run = Run { scheme, scope, effects, overlaps, sums, budget };
-    for block in scheme.blocks.clone() {
+    let mut run = Run { scheme, scope, effects, overlaps, sums, budget, groups_at: FxHashMap::default() };
+    if scope.has_overlaps {
+        run.place_groups()?;
+    }
+    for block in scheme.blocks.clone().chain(scheme.groups()) {
         if block % 1024 == 0 {
-            control.report("clearing faults", block as f64 / scheme.blocks.end as f64);
+            control.report("clearing faults", (block as f64 / scheme.blocks.end as f64).min(1.0));
         }
         run.repairs(block)?;
         for mode in [Mode::Active, Mode::Passive, Mode::Temporary] {
@@ -62,11 +67,46 @@ struct Run<'a, 'b> {
     overlaps: Overlaps<'a>,
     sums: &'a mut Sums<'b>,
     budget: Budget<'a>,
+    /// By vertex: the groups during whose repair its outage may darken more, with the ties open.
+    groups_at: FxHashMap<usize, Vec<usize>>,
 }
 
 impl Run<'_, '_> {
     fn check(&self) -> Result<()> {
         self.budget.check(self.effects.state.work + self.sums.work, 0).map_err(unfinished)
+    }
+
+    /// No dominator shows what a group does together with another outage, so each is asked beforehand.
+    fn place_groups(&mut self) -> Result<()> {
+        for group in self.scheme.groups().filter(|&group| self.scheme.has_outages(group)) {
+            self.check()?;
+            let frontier = self.effects.darkness([group; 2], &[group]).frontier;
+            for vertex in self.overlaps.lifelines(&mut self.effects.state, &frontier) {
+                self.groups_at.entry(vertex).or_default().push(group);
+            }
+        }
+        Ok(())
+    }
+
+    /// The groups that may darken more together with these vertices of a site. One that holds all the site does not.
+    fn groups_beside(&self, site: usize, vertices: &[usize]) -> Vec<usize> {
+        let mut groups: Vec<usize> =
+            vertices.iter().filter_map(|at| self.groups_at.get(at)).flatten().copied().collect();
+        groups.sort_unstable();
+        groups.dedup();
+        let scheme = self.scheme;
+        groups.retain(|group| !scheme.blocks_of(&site).iter().all(|block| scheme.blocks_of(group).contains(block)));
+        groups
+    }
+
+    /// The pairs of sites with a group in them that may be a minimal cut. With ties, any may.
+    fn group_pairs(&self, site: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let scheme = self.scheme;
+        let groups = match scheme.has_ties {
+            true => scheme.groups().filter(|&group| scheme.has_outages(group)).collect(),
+            false => self.groups_beside(site, scheme.blocks_of(&site)),
+        };
+        groups.into_iter().filter(move |&group| site < group).map(move |group| [site, group])
     }
 
     /// The load points that a block cuts wait for its repair, and for its maintenance.
@@ -100,9 +140,13 @@ impl Run<'_, '_> {
         }
         let dark = self.effects.darkness(fault.focus(), &zone);
         // With no tie to close, a block that is its own zone darkens only what it cuts.
-        let can_switch = zone.len() > 1 || scheme.has_ties || fault.mode == Mode::Temporary;
+        let can_switch =
+            zone.len() > scheme.blocks_of(&fault.block).len() || scheme.has_ties || fault.mode == Mode::Temporary;
         let partners = match self.scope.has_overlaps && can_switch {
-            true => self.overlaps.beside(&mut self.effects.state, &dark.frontier),
+            true => {
+                [self.overlaps.beside(&mut self.effects.state, &dark.frontier), self.groups_beside(fault.block, &zone)]
+                    .concat()
+            }
             false => Vec::new(),
         };
         if can_switch && any_stuck < 1.0 {
@@ -140,7 +184,9 @@ impl Run<'_, '_> {
     fn overlap(&mut self, fault: Fault, zone: &[usize]) -> Result<()> {
         self.check()?;
         let (scheme, focus) = (self.scheme, fault.focus());
-        let mut dark = self.effects.darkness(focus, &[zone, &focus[1..]].concat()).loads;
+        // One block of a group may bound the zone, while another does the harm.
+        let bounded = scheme.groups().contains(&focus[1]).then(|| self.effects.clear(fault, None).0);
+        let mut dark = self.effects.darkness(focus, &[bounded.as_deref().unwrap_or(zone), &focus[1..]].concat()).loads;
         self.effects.keep_live(focus, zone, &mut dark);
         self.effects.keep_live(focus, &focus[1..], &mut dark);
         if dark.is_empty() {
@@ -170,9 +216,11 @@ impl Run<'_, '_> {
             return Ok(());
         }
         let pairs = self.overlaps.cuts(&mut self.effects.state, &self.budget).map_err(unfinished)?;
-        for (done, pair) in pairs.iter().map(|pair| pair.map(|block| block as usize)).enumerate() {
+        let sites = scheme.blocks.clone().chain(scheme.groups()).filter(|&site| scheme.has_outages(site));
+        let with_groups: Vec<_> = sites.flat_map(|site| self.group_pairs(site)).collect();
+        for (done, pair) in pairs.iter().map(|pair| pair.map(|block| block as usize)).chain(with_groups).enumerate() {
             if done % 1024 == 0 {
-                self.budget.control().report("overlapping outages", done as f64 / pairs.len() as f64);
+                self.budget.control().report("overlapping outages", (done as f64 / pairs.len() as f64).min(1.0));
             }
             if pair.into_iter().any(is_needed) {
                 self.check()?;

@@ -13,7 +13,7 @@ use crate::{base::Stop, graph::Marks, model::Device};
 /// The most cases of usable and unusable ties that one event may split into.
 const MAX_TIE_CASES: usize = 1 << 16;
 
-/// A fault in one block, perhaps while another is out.
+/// A fault in one block or in all those of a group, perhaps while another is out.
 #[derive(Clone, Copy)]
 pub(super) struct Fault {
     pub block: usize,
@@ -71,12 +71,17 @@ impl<'a> Effects<'a> {
     /// The fault's block, and all that it reaches in any direction, short of ties and of what `stops` it.
     fn spread(&mut self, fault: Fault, mut stops: impl FnMut(usize) -> bool) -> Vec<usize> {
         self.listed.clear();
-        for vertex in [ROOT, fault.block].into_iter().chain(fault.away) {
+        let scheme = self.scheme;
+        for &vertex in fault.away.iter().flat_map(|away| scheme.blocks_of(away)).chain([&ROOT]) {
             self.listed.insert(vertex);
         }
-        let (mut reached, mut done) = (vec![fault.block], 0);
+        let struck = scheme.blocks_of(&fault.block).iter().copied().filter(|&block| self.listed.insert(block));
+        let (mut reached, mut done) = (struck.collect::<Vec<_>>(), 0);
         while let Some(&vertex) = reached.get(done) {
-            let near = around(self.scheme, self.tree, vertex, fault.focus()).map(Side::vertex);
+            // No fault current flows in an open tie.
+            let near = around(scheme, self.tree, vertex, fault.focus())
+                .filter(|_| scheme.tie(vertex).is_none())
+                .map(Side::vertex);
             let new = near.filter(|&next| self.listed.insert(next) && self.scheme.tie(next).is_none() && !stops(next));
             reached.extend(new);
             done += 1;
@@ -106,7 +111,8 @@ impl<'a> Effects<'a> {
     pub fn darkness(&mut self, focus: Focus, out: &[usize]) -> Darkness {
         self.state.set(focus, out, Ties::OPEN);
         self.listed.clear();
-        let mut dark: Vec<usize> = out.iter().copied().filter(|&vertex| self.listed.insert(vertex)).collect();
+        let out = out.iter().flat_map(|site| self.scheme.blocks_of(site));
+        let mut dark: Vec<usize> = out.copied().filter(|&vertex| self.listed.insert(vertex)).collect();
         let (mut frontier, mut done) = (Vec::new(), 0);
         while let Some(&vertex) = dark.get(done) {
             for next in around(self.scheme, self.tree, vertex, focus).filter(|side| side.is_fed).map(Side::vertex) {
@@ -230,7 +236,7 @@ impl<'a> Effects<'a> {
             _ => self.spread(fault, |vertex| hours(vertex) <= ties.elapsed || tripped.contains(&vertex)),
         };
         out.extend(tripped.iter().filter(|&&device| hours(device) > ties.elapsed));
-        let switches = out.iter().filter(|&&vertex| vertex != fault.block);
+        let switches = out.iter().filter(|vertex| !scheme.blocks_of(&fault.block).contains(vertex));
         let next = switches.map(|&vertex| hours(vertex)).fold(f64::INFINITY, f64::min);
         out.extend(fault.away);
         self.state.set(fault.focus(), &out, ties);

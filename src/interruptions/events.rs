@@ -4,8 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Cause, scheme::Scheme};
-use crate::{base::notation::to_plain, model::Element};
+use super::{
+    Cause,
+    scheme::{Scheme, kind_and_id},
+};
+use crate::{base::notation::to_plain, model::ComponentKind};
 
 /// What happens to a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -83,12 +86,11 @@ pub struct Event {
 
 impl Event {
     pub(super) fn new(scheme: &Scheme<'_>, term: &Term, momentary: bool) -> Self {
-        let id = |member: usize| match scheme.members[member].element {
-            Element::Branch(index) => scheme.network.branches()[index].id.to_string(),
-            Element::Node(node) | Element::Unit(node, _) => {
-                let name = &scheme.network[node].name;
-                format!("{}{name}", if scheme.network.branch_index(name).is_some() { "node:" } else { "" })
+        let id = |member: usize| match kind_and_id(scheme.network, scheme.members[member].element) {
+            (kind, id) if kind != ComponentKind::Branch && scheme.network.branch_index(id).is_some() => {
+                format!("{kind}:{id}")
             }
+            (_, id) => id.to_owned(),
         };
         let (component, stuck) = (id(term.member), term.stuck.and_then(|device| scheme.switches[device]));
         let what = match term.mode {

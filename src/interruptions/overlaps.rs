@@ -53,6 +53,13 @@ impl<'a> Overlaps<'a> {
         blocks
     }
 
+    /// A path from each vertex of the `frontier` to its immediate dominator, with the ties open. What else
+    /// must fail to darken more than the `state` has dark, at one place or at several, lies on one of them.
+    pub fn lifelines(&self, state: &mut State<'_>, frontier: &[usize]) -> Vec<usize> {
+        let path = |&start: &usize| state.path_to(start, self.immediate_dominator(start, false)?);
+        frontier.iter().filter_map(path).flatten().collect()
+    }
+
     /// Every pair of blocks that may be a minimal cut for some set of usable ties, in order.
     ///
     /// One of the two is on the load point's normal path. The search starts just under the lower such one.

@@ -4,7 +4,7 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::{
     Cause, Event, Index, Options, Order, Share, Yearly, caveats,
-    scheme::Scheme,
+    scheme::{Scheme, kind_and_id},
     shares::{ByCause, Weight},
     sums::{LoadSums, MOMENTARY, PLANNED, Totals},
 };
@@ -176,15 +176,13 @@ pub struct Contributor {
 
 impl Contributor {
     fn new(network: &Network, element: Element, by_cause: ByCause) -> Self {
-        let (id, kind, class) = match element {
-            Element::Branch(index) => {
-                let branch = &network.branches()[index];
-                let class = if branch.is_normally_open() { Some("tie") } else { branch.kind_name() };
-                (branch.id.to_string(), ComponentKind::Branch, class)
-            }
-            Element::Node(node) | Element::Unit(node, _) => (network[node].name.clone(), ComponentKind::Node, None),
+        let (kind, id) = kind_and_id(network, element);
+        let class = match element {
+            Element::Branch(index) if network.branches()[index].is_normally_open() => Some("tie"),
+            Element::Branch(index) => network.branches()[index].kind_name(),
+            _ => None,
         };
-        let is_shadowed = kind == ComponentKind::Node && network.branch_index(&id).is_some();
+        let (is_shadowed, id) = (kind != ComponentKind::Branch && network.branch_index(id).is_some(), id.to_owned());
         Self {
             element,
             is_shadowed,

@@ -2,6 +2,9 @@
 //!
 //! A block is a largest set of elements that no device separates, so its members share one fate.
 //! A branch that is a device or a tie is a block alone, with a disconnector at each end.
+//!
+//! A *site* is what one event takes out: a block, or the blocks of a common cause. The groups' sites
+//! are numbered after the vertices.
 
 use std::ops::Range;
 
@@ -9,9 +12,12 @@ use petgraph::unionfind::UnionFind;
 
 use super::Mode;
 use crate::{
-    base::{Code, Diagnostic, Place, Result},
+    base::{Code, Diagnostic, Result},
     graph::Adjacency,
-    model::{Branch, Device, Element, FailureData, HOURS_PER_YEAR, Network, NodeId, Operation, Quantity, Study},
+    model::{
+        Branch, ComponentId, ComponentKind, Device, Element, FailureData, HOURS_PER_YEAR, Network, NodeId, Operation,
+        Quantity, Study,
+    },
 };
 
 /// The vertex that feeds every source. The blocks come after it, and then the devices at the ends of branches.
@@ -86,7 +92,9 @@ pub(super) struct Scheme<'a> {
     /// By node, where it is in service.
     homes: Vec<Option<u32>>,
     pub members: Vec<Member>,
-    members_by_block: Adjacency<u32>,
+    members_by_site: Adjacency<u32>,
+    /// By group: its blocks.
+    groups: Adjacency,
     /// Whether breakers are assumed everywhere.
     pub is_bare: bool,
     pub has_ties: bool,
@@ -127,14 +135,22 @@ impl<'a> Scheme<'a> {
             [(a, side(b, onward, back)), (b, side(a, back, onward))]
         });
         let members = parts.members()?;
-        let by_block = members.iter().enumerate().map(|(at, member)| (home(parts.of(member.element)), at as u32));
+        let site =
+            |element| if let Element::Group(at) = element { switches.len() + at } else { home(parts.of(element)) };
+        let by_site = members.iter().enumerate().map(|(at, member)| (site(member.element), at as u32));
+        let members_by_site = Adjacency::new(switches.len() + study.groups().len(), by_site);
+        let held = study.groups().enumerate().flat_map(|(at, id)| parts.of_group(id).map(move |part| (at, part)));
+        let mut held: Vec<_> = held.map(|(at, part)| (at, home(part))).filter(|&(_, block)| block != ROOT).collect();
+        held.sort_unstable();
+        held.dedup();
         let ties = || parts.branches().filter(|(_, branch)| branch.is_normally_open());
         Ok(Self {
             study,
             network,
             sides: Adjacency::new(switches.len(), sides),
             switches,
-            members_by_block: Adjacency::new(blocks.end, by_block),
+            members_by_site,
+            groups: Adjacency::new(study.groups().len(), held.into_iter()),
             members,
             node_blocks,
             blocks,
@@ -154,27 +170,36 @@ impl<'a> Scheme<'a> {
         self.homes[node.index()].map(|block| block as usize)
     }
 
-    /// The members of a block that have events of this mode: each one's index, rate and hours.
+    /// The sites of the groups.
+    pub fn groups(&self) -> Range<usize> {
+        self.vertex_count()..self.vertex_count() + self.groups.vertex_count()
+    }
+
+    /// The vertices that are out with a site, or with any other vertex.
+    pub fn blocks_of<'b>(&'b self, site: &'b usize) -> &'b [usize] {
+        site.checked_sub(self.vertex_count()).map_or(std::slice::from_ref(site), |group| &self.groups[group])
+    }
+
+    /// The members of a site that have events of this mode: each one's index, rate and hours.
     pub fn events(&self, block: usize, mode: Mode) -> impl Iterator<Item = (usize, f64, f64)> + Clone {
         let of_member = move |&member: &u32| {
             let (rate, hours) = self.members[member as usize].events(mode);
             (rate > 0.0).then_some((member as usize, rate, hours))
         };
-        self.members_by_block[block].iter().filter_map(of_member)
+        self.members_by_site[block].iter().filter_map(of_member)
     }
 
     pub fn has_events(&self, block: usize, mode: Mode) -> bool {
         self.events(block, mode).next().is_some()
     }
 
-    /// Whether the vertex is a block that is ever out for repair or maintenance.
+    /// Whether the vertex is a site that is ever out for repair or maintenance.
     pub fn has_outages(&self, vertex: usize) -> bool {
-        self.blocks.contains(&vertex)
-            && [Mode::Permanent, Mode::Maintenance].into_iter().any(|mode| self.has_events(vertex, mode))
+        [Mode::Permanent, Mode::Maintenance].into_iter().any(|mode| self.has_events(vertex, mode))
     }
 
     pub fn tie(&self, vertex: usize) -> Option<&Switch> {
-        self.switches[vertex].as_ref().filter(|switch| switch.device.is_none())
+        self.switches.get(vertex)?.as_ref().filter(|switch| switch.device.is_none())
     }
 
     pub fn protects(&self, vertex: usize) -> bool {
@@ -203,6 +228,7 @@ impl<'a> Scheme<'a> {
 
 /// The nodes and then the branches, with the failure data of those that are in service.
 struct Parts<'a> {
+    study: &'a Study,
     network: &'a Network,
     /// By part. `None` is out of service, and `Some(None)` never fails.
     data: Vec<Option<Option<FailureData>>>,
@@ -217,13 +243,23 @@ impl<'a> Parts<'a> {
         // A tie is no component of the study, so its data is the network's.
         let branches = network.branches().iter().map(|branch| network.is_available(branch).then_some(branch.failure));
         let is_source = vec![false; network.nodes().len()];
-        let mut parts =
-            Self { network, data: nodes.chain(branches).collect(), is_source, is_bare: !network.names_devices() };
+        let mut parts = Self {
+            study,
+            network,
+            data: nodes.chain(branches).collect(),
+            is_source,
+            is_bare: !network.names_devices(),
+        };
         study.sources().for_each(|node| parts.is_source[node.index()] = true);
-        for id in study.component_ids().filter(|&id| !matches!(study.component(id).origin, Element::Unit(..))) {
+        for id in study
+            .component_ids()
+            .filter(|&id| matches!(study.component(id).origin, Element::Branch(_) | Element::Node(_)))
+        {
             let part = parts.of(study.component(id).origin);
             parts.data[part] = Some(Some(study.failure(id)));
         }
+        let held_out = study.groups().filter(|&id| study.availability(id).p() == 0.0).flat_map(|id| parts.of_group(id));
+        held_out.collect::<Vec<_>>().into_iter().for_each(|part| parts.data[part] = None);
         for data in &mut parts.data {
             data.take_if(|data| data.is_some_and(|data| data.availability.p() == 0.0));
         }
@@ -243,7 +279,14 @@ impl<'a> Parts<'a> {
         match element {
             Element::Branch(index) => self.of_branch(index),
             Element::Node(node) | Element::Unit(node, _) => node.index(),
+            Element::Group(_) => unreachable!("a group is no part"),
         }
+    }
+
+    /// Plants have no limit here, so units are left out.
+    fn of_group(&self, group: ComponentId) -> impl Iterator<Item = usize> + Clone {
+        let elements = self.study.member_elements(group).iter().filter(|element| !matches!(element, Element::Unit(..)));
+        elements.map(|&element| self.of(element))
     }
 
     fn branches(&self) -> impl Iterator<Item = (usize, &'a Branch)> {
@@ -300,6 +343,12 @@ impl<'a> Parts<'a> {
                 members.push(member);
             }
         }
+        let is_live = |&id: &ComponentId| self.of_group(id).any(|part| self.data[part].is_some());
+        for id in self.study.groups().filter(is_live) {
+            let member =
+                self.member(self.study.component(id).origin, &Operation::default(), Some(self.study.failure(id)))?;
+            members.extend(Some(member).filter(|member| member.failure_rate > 0.0));
+        }
         Ok(members)
     }
 
@@ -308,12 +357,12 @@ impl<'a> Parts<'a> {
             return Err(fault.clone().into());
         }
         let lacks = |code, what: &str, help: &str| {
-            let (name, place) = self.name_and_place(element);
-            Diagnostic::new(code, format!("{name} {what}")).with_help(help).at(place.clone())
+            let (kind, id) = kind_and_id(self.network, element);
+            Diagnostic::new(code, format!("{kind} {id} {what}")).with_help(help).at(self.network.place_of(element))
         };
         let (failure_rate, repair_hours) = match failure.filter(|failure| failure.availability.q() > 0.0) {
             None => (0.0, 0.0),
-            Some(FailureData { availability, repair_hours: Some(hours) }) => {
+            Some(FailureData { availability, repair_hours: Some(hours), .. }) => {
                 (availability.q() / availability.p() * HOURS_PER_YEAR / hours, hours)
             }
             Some(_) => {
@@ -345,16 +394,13 @@ impl<'a> Parts<'a> {
             maintenance_hours: get(Quantity::MaintenanceTime),
         })
     }
+}
 
-    fn name_and_place(&self, element: Element) -> (String, &Option<Place>) {
-        match element {
-            Element::Branch(index) => {
-                let branch = &self.network.branches()[index];
-                (format!("branch {}", branch.id), &branch.place)
-            }
-            Element::Node(node) | Element::Unit(node, _) => {
-                (format!("node {}", self.network[node].name), &self.network[node].place)
-            }
-        }
+/// A unit stands for its node.
+pub(super) fn kind_and_id(network: &Network, element: Element) -> (ComponentKind, &str) {
+    match element {
+        Element::Branch(index) => (ComponentKind::Branch, network.branches()[index].id()),
+        Element::Node(node) | Element::Unit(node, _) => (ComponentKind::Node, network[node].name()),
+        Element::Group(index) => (ComponentKind::Group, &network.groups[index].id),
     }
 }

@@ -78,18 +78,20 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Makes it the state with these vertices out. None may be inside a leaf of the `focus`.
+    /// Makes it the state with these vertices or sites out. None may be inside a leaf of the `focus`.
     pub fn set(&mut self, focus: Focus, out: &[usize], ties: Ties<'_>) {
         (self.focus, self.elapsed, self.next_closing) = (focus, ties.elapsed, f64::INFINITY);
         ties.decided.clone_into(&mut self.decided);
         self.known.clear();
         self.out.clear();
-        out.iter().for_each(|&vertex| _ = self.out.insert(vertex));
+        let scheme = self.scheme;
+        let out = out.iter().flat_map(|site| scheme.blocks_of(site));
+        out.clone().for_each(|&vertex| _ = self.out.insert(vertex));
         self.shadows.clear();
-        self.shadows.extend(out.iter().filter_map(|&vertex| self.tree.span(vertex)));
+        self.shadows.extend(out.clone().filter_map(|&vertex| self.tree.span(vertex)));
         self.shadows.sort_unstable();
         self.shadows.dedup_by(|inner, outer| inner[0] < outer[1]);
-        self.work += out.len() as u64 + 1;
+        self.work += out.count() as u64 + 1;
     }
 
     pub fn focus(&self) -> Focus {

@@ -14,13 +14,15 @@ use crate::{
 
 const UNREACHED: u32 = u32::MAX;
 
-/// The blocks of an event: the one that fails, and the one that was out already, or the same again.
+/// The sites of an event: the one that fails, and the one that was out already, or the same again.
 pub(super) type Focus = [usize; 2];
 
 pub(super) struct Tree {
     /// By vertex: its parent, and its subtree's places in preorder.
     parents: Vec<u32>,
     spans: Vec<[u32; 2]>,
+    /// By group: the places of its blocks.
+    groups: Vec<Vec<u32>>,
     /// By vertex: whether the edge to its parent is the only one that leaves its subtree.
     is_pendant: Vec<bool>,
     /// By place in preorder: the load points, and the peak demand in watts, of all earlier places.
@@ -68,7 +70,9 @@ impl Tree {
             loads_before[at + 1] += loads_before[at];
             watts_before[at + 1] += watts_before[at];
         }
-        Ok(Self { parents, spans, is_pendant, loads_before, watts_before, loads })
+        let groups =
+            scheme.groups().map(|site| scheme.blocks_of(&site).iter().map(|&at| spans[at][0]).collect()).collect();
+        Ok(Self { parents, spans, groups, is_pendant, loads_before, watts_before, loads })
     }
 
     pub fn parent(&self, vertex: usize) -> Option<usize> {
@@ -83,7 +87,11 @@ impl Tree {
     /// Whether the vertex stands for its whole subtree in this event.
     pub fn is_leaf(&self, vertex: usize, focus: Focus) -> bool {
         let [first, end] = self.spans[vertex];
-        self.is_pendant[vertex] && !focus.iter().any(|&block| (first..end).contains(&self.spans[block][0]))
+        let is_within = |&site: &usize| match self.spans.get(site) {
+            Some([place, _]) => (first..end).contains(place),
+            None => self.groups[site - self.spans.len()].iter().any(|place| (first..end).contains(place)),
+        };
+        self.is_pendant[vertex] && !focus.iter().any(is_within)
     }
 
     fn places(&self, vertex: usize, focus: Focus) -> [usize; 2] {

@@ -69,6 +69,15 @@ impl Availability {
         })
     }
 
+    /// With the failure rate, and so the odds q / p, multiplied. What never works stays so.
+    pub(crate) fn with_rate_times(self, factor: f64) -> Self {
+        if self.p == 0.0 || factor == 1.0 {
+            self
+        } else {
+            Self::from_odds(self.p, (self.q * factor).min(f64::MAX / 2.0))
+        }
+    }
+
     /// With working and failing exchanged.
     pub(crate) const fn complement(self) -> Self {
         Self { p: self.q, q: self.p }
@@ -112,14 +121,27 @@ impl FromStr for Availability {
 }
 
 /// A component's availability and, where rates are known, its mean repair time.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct FailureData {
     pub(crate) availability: Availability,
     /// Positive where given.
     pub(crate) repair_hours: Option<f64>,
+    /// The network's number for the default or the class that gave it, or 0 if it is the component's own.
+    pub(crate) source: u32,
+}
+
+/// By the figures alone.
+impl PartialEq for FailureData {
+    fn eq(&self, other: &Self) -> bool {
+        (self.availability, self.repair_hours) == (other.availability, other.repair_hours)
+    }
 }
 
 impl FailureData {
+    pub(crate) const fn new(availability: Availability, repair_hours: Option<f64>) -> Self {
+        Self { availability, repair_hours, source: 0 }
+    }
+
     /// From failures a year and the hours that a repair takes: q = λr / (8760 + λr).
     pub fn from_rate(failures_per_year: f64, repair_hours: f64) -> Result<Self> {
         require_not_negative(failures_per_year, "the failure rate")?;
@@ -132,7 +154,7 @@ impl FailureData {
         let down = failures_per_year * repair_hours;
         require_not_negative(down, "the failure rate times the repair time")?;
         let availability = Availability::from_odds(HOURS_PER_YEAR, down);
-        Ok(Self { availability, repair_hours: Some(repair_hours).filter(|&hours| hours > 0.0) })
+        Ok(Self::new(availability, Some(repair_hours).filter(|&hours| hours > 0.0)))
     }
 
     /// From the mean times to failure and to repair, in hours: q = mttr / (mttf + mttr).
@@ -147,7 +169,7 @@ impl FailureData {
         }
         require_not_negative(HOURS_PER_YEAR / mttf_hours, "the failure rate that the MTTF gives")?;
         let availability = Availability::from_odds(mttf_hours, mttr_hours);
-        Ok(Self { availability, repair_hours: Some(mttr_hours).filter(|&hours| hours > 0.0) })
+        Ok(Self::new(availability, Some(mttr_hours).filter(|&hours| hours > 0.0)))
     }
 
     /// The long-run probabilities of working and of being out.
@@ -170,7 +192,7 @@ impl FailureData {
 
 impl From<Availability> for FailureData {
     fn from(availability: Availability) -> Self {
-        Self { availability, repair_hours: None }
+        Self::new(availability, None)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod availability;
 pub(crate) mod dates;
+mod dependence;
 mod impedance;
 mod load;
 mod megawatts;
@@ -14,6 +15,7 @@ mod study;
 mod unit;
 
 pub use availability::{Availability, FailureData};
+pub use dependence::{Group, Traits, Weather};
 pub use impedance::{BASE_MVA, Impedance, Parameter, per_unit, star};
 pub(crate) use load::{Generation, Level, Timing};
 pub use load::{LoadSeries, Period};

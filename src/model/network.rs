@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{
-    FailureData, Megawatts, Operation, Unit,
+    FailureData, Group, Megawatts, Operation, Traits, Unit, Weather,
     impedance::Electrical,
     name_index::NameIndex,
     sparse::{Blank, Sparse},
@@ -20,7 +20,7 @@ use crate::base::{
 /// A node's position in its network.
 pub type NodeId = petgraph::graph::NodeIndex;
 
-/// A piece of a network that a failure can take out.
+/// Something in a network that can fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Element {
     /// The branch at this index.
@@ -28,6 +28,8 @@ pub enum Element {
     Node(NodeId),
     /// The node's unit at this index.
     Unit(NodeId, usize),
+    /// The common cause at this index.
+    Group(usize),
 }
 
 /// Where a node is drawn.
@@ -65,12 +67,20 @@ pub struct NodeExtra {
     /// In a substation, the node that has the name of the bus of which this is a part.
     pub part_of: Option<NodeId>,
     pub position: Option<Position>,
+    pub traits: Traits,
     /// Graphviz's own attributes, kept for drawing.
     pub style: Vec<(String, String)>,
 }
 
 impl Blank for NodeExtra {
-    const BLANK: &Self = &Self { failure: None, customers: None, part_of: None, position: None, style: Vec::new() };
+    const BLANK: &Self = &Self {
+        failure: None,
+        customers: None,
+        part_of: None,
+        position: None,
+        traits: Traits::NONE,
+        style: Vec::new(),
+    };
 }
 
 impl Node {
@@ -209,13 +219,20 @@ pub struct BranchExtra {
     /// Where it is not given, the voltages of its nodes stand in.
     pub voltage_kv: Option<f64>,
     pub electrical: Sparse<Electrical>,
+    pub traits: Traits,
     /// Graphviz's own attributes, kept for drawing.
     pub style: Vec<(String, String)>,
 }
 
 impl Blank for BranchExtra {
-    const BLANK: &Self =
-        &Self { label: None, length_km: None, voltage_kv: None, electrical: Sparse::NONE, style: Vec::new() };
+    const BLANK: &Self = &Self {
+        label: None,
+        length_km: None,
+        voltage_kv: None,
+        electrical: Sparse::NONE,
+        traits: Traits::NONE,
+        style: Vec::new(),
+    };
 }
 
 impl Branch {
@@ -335,6 +352,10 @@ pub struct Network {
     branch_by_id: NameIndex,
     /// The last suffix given to each default id, so that many parallel lines stay linear.
     parallel: FxHashMap<CompactString, usize>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) weather: Vec<Weather>,
+    /// The names of the defaults and classes that gave failure data, which number them from 1.
+    pub(crate) data_sources: Vec<String>,
     pub(crate) name: String,
     /// The input as a whole, for errors that belong to no one line.
     pub(crate) place: Option<Place>,
@@ -482,6 +503,7 @@ impl Network {
             node.units.iter_mut().for_each(|unit| unit.place = None);
         }
         self.branches.iter_mut().for_each(|branch| branch.place = None);
+        self.groups.iter_mut().for_each(|group| group.place = None);
     }
 
     pub(crate) fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
@@ -506,6 +528,13 @@ impl Network {
     /// Whether the branch conducts in the normal state, which a tie does not.
     pub(crate) fn is_live(&self, branch: &Branch) -> bool {
         self.is_available(branch) && !branch.operation.normally_open
+    }
+
+    /// A branch of no stated kind is a transformer if its buses differ in voltage, to the volt.
+    pub(crate) fn is_transformer(&self, branch: &Branch) -> bool {
+        let volts = || branch.ends().filter_map(|end| self[end].voltage_kv).map(|kv| (kv * 1e3).round() as u64);
+        let transforms = || branch.third.is_some() || volts().min() != volts().max();
+        branch.kind.map_or_else(transforms, |kind| kind == BranchKind::Transformer)
     }
 
     /// Whether any branch is a device or has one.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Availability, FailureData, Megawatts, Network};
+use super::{Availability, FailureData, Megawatts, Network, Sparse, Traits};
 use crate::base::{Code, Diagnostic, Place, Result, wording::counted};
 
 /// One generating unit.
@@ -15,6 +15,7 @@ pub struct Unit {
     pub(crate) failure: Option<FailureData>,
     /// Partial outages: the capacity left, and the probability. These come out of p.
     pub(crate) derated: Vec<(Megawatts, f64)>,
+    pub(crate) traits: Sparse<Traits>,
     pub(crate) place: Option<Place>,
     /// Whether a table laid over the input gave it its data by name or by bus, which no class then replaces.
     pub(crate) has_own_row: bool,
@@ -71,7 +72,8 @@ impl Unit {
     }
 
     pub(crate) fn without_data(capacity: Megawatts) -> Self {
-        Self { name: None, kind: None, capacity, failure: None, derated: Vec::new(), place: None, has_own_row: false }
+        let (name, kind, failure, derated, traits, place) = Default::default();
+        Self { name, kind, capacity, failure, derated, traits, place, has_own_row: false }
     }
 
     /// A unit with no data never fails.
@@ -146,7 +148,7 @@ impl Fleet {
                 .flat_map(|b| b.label().into_iter().chain([b.id()]))
                 .map(str::to_owned)
                 .collect(),
-            warnings: network.warnings.clone(),
+            warnings: network.warnings.iter().cloned().chain(network.dependence_of_units()?).collect(),
             notes: network.notes.clone(),
             files: network.files.clone(),
         };

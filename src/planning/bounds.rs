@@ -27,7 +27,7 @@ impl<'a> Bounds<'a> {
 
     /// From below, the load points cut off are lost and the rest are no better than normal. From
     /// above, b is out with probability q(b), so a's Birnbaum importance with b out is at most its
-    /// normal one over q(b).
+    /// normal one over q(b). Under weather, the least q of any state serves.
     pub fn of(&self, [a, b]: [ComponentId; 2], cut_off: &[usize]) -> Risk {
         let Planner { study, alone, normal, .. } = self.planner;
         let (with_a, with_b) = (alone[a.index()], alone[b.index()]);
@@ -37,8 +37,8 @@ impl<'a> Bounds<'a> {
             .max(with_a.unreliability.lower())
             .max(with_b.unreliability.lower());
         let upper = |first: ComponentId, second: ComponentId| {
-            let rise = study.availability(second).p() * self.birnbaum[second.index()].upper();
-            alone[first.index()].unreliability.upper() + rise / study.availability(first).q()
+            let rise = (1.0 - study.least_unavailability(second)) * self.birnbaum[second.index()].upper();
+            alone[first.index()].unreliability.upper() + rise / study.least_unavailability(first)
         };
         // With q = 0 there is no bound, and `min` passes over the NaN or the infinity.
         let upper = upper(a, b).min(upper(b, a)).min(1.0);
@@ -54,7 +54,7 @@ impl<'a> Bounds<'a> {
     /// What each alone proves of a composite risk with both out. It is no less than either only
     /// where no outage can help. It is at most a's over q(b), which holds of anything not negative.
     fn composite(&self, pair: [ComponentId; 2], (a, b): (composite::Risk, composite::Risk)) -> composite::Risk {
-        let [q_a, q_b] = pair.map(|id| self.planner.study.availability(id).q());
+        let [q_a, q_b] = pair.map(|id| self.planner.study.least_unavailability(id));
         let proven = |figure: Estimate| match figure.certainty() {
             Certainty::Sampled => (0.0, f64::INFINITY),
             _ => (figure.lower(), figure.upper()),

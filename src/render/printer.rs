@@ -21,6 +21,7 @@ use super::{
         schedule::TimelineView,
         sets::{CountView, Listing},
         sweep::SweepView,
+        uncertainty::{self, UncertaintyView},
     },
 };
 use crate::{
@@ -31,6 +32,7 @@ use crate::{
         analysis::{Analysis, Measure, Sweep},
         dotson::{Decomposition, Notation},
         sets::{Count, Sets},
+        uncertainty::Uncertainty,
     },
     generation::{Adequacy, Copt, Reserves, Tabulation},
     interruptions::Interruptions,
@@ -102,6 +104,13 @@ impl<'a> Printer<'a> {
         let view = move |top| SweepView { study, sweep, drawn, top };
         let notes = sweep.notes.iter().map(findings::note).collect();
         Self { shortfalls: view(None).shortfalls(), notes, ..Self::new(move |top, _| view(top)) }
+    }
+
+    /// Whether the ranking holds with uncertain data. The chart has importance with its ranges, and a tornado.
+    pub fn uncertainty(study: &'a Study, result: &'a Uncertainty) -> Self {
+        let shortfalls = result.stopped.map(|_| uncertainty::findings::certainty(result)).into_iter().collect();
+        let notes = result.notes.iter().map(findings::note).collect();
+        Self { shortfalls, notes, ..Self::new(move |top, _| UncertaintyView { study, result, top }) }
     }
 
     /// Minimal paths or cuts, and the figures that follow from cuts that were quantified.

@@ -1,6 +1,7 @@
 //! The phrases that all views share, so that each thing is said in one way.
 
-use crate::base::{Certainty, Stop};
+use super::number::{percent, plain};
+use crate::base::{Certainty, Estimate, Stop};
 
 /// How sure some figures are, for a caption. `ranges` is the kind of those that are not exact.
 pub(super) fn how_sure(are_exact: bool, ranges: Certainty) -> &'static str {
@@ -39,4 +40,25 @@ pub(super) fn capitalised(text: impl ToString) -> String {
     let mut text = text.to_string();
     text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     text
+}
+
+/// What groups and weather do to a risk, which is `all` with those `causes` that are there.
+/// `without` is the `independent` one in words.
+pub(super) fn added_by_dependence(causes: [bool; 2], all: Estimate, independent: Estimate, without: &str) -> String {
+    let (causes, ending) = match causes {
+        [true, true] => ("Common causes and weather", ""),
+        [true, false] => ("Common causes", ""),
+        _ => ("Weather", "s"),
+    };
+    let factor = all.over(independent);
+    let change = match factor.map(|factor| factor - 1.0) {
+        _ if factor.lower() >= 2.0 && factor.value().is_finite() => {
+            format!("multipl{} the risk by {}", if ending.is_empty() { "y" } else { "ies" }, plain(factor, 3))
+        }
+        _ if independent.upper() == 0.0 && all.lower() > 0.0 => format!("make{ending} all the risk"),
+        rise if rise.lower() > 1e-9 => format!("add{ending} {} to the risk", percent(rise, 2)),
+        rise if rise.upper() < -1e-9 => format!("lower{ending} the risk by {}", percent(rise.scaled(-1.0), 2)),
+        _ => format!("make{ending} no difference that these figures can show"),
+    };
+    format!("{causes} {change}: with independent failures it is {without}.")
 }

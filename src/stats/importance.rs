@@ -44,6 +44,11 @@ impl fmt::Display for Measure {
 }
 
 impl Measure {
+    /// What no component's figure can exceed.
+    pub(crate) fn ceiling(self) -> f64 {
+        if matches!(self, Self::Raw | Self::Rrw) { f64::INFINITY } else { 1.0 }
+    }
+
     /// Every measure and its name in JSON and CSV, in the order of their columns.
     pub(crate) const NAMED: [(&str, Self); 5] = [
         ("birnbaum", Self::Birnbaum),
@@ -63,8 +68,10 @@ pub(crate) struct Conditional {
     pub perfect: Estimate,
     /// U1 − U0, which a method can often give more sharply than the difference.
     pub birnbaum: Estimate,
-    /// U − U0, where it is not Birnbaum · q: for a unit with derated states.
+    /// U − U0, where it is not Birnbaum · q: for a unit with derated states, and under weather.
     pub improvement: Option<Estimate>,
+    /// Whether it is a mean over states of the weather, in each of which q is another.
+    pub is_mixed: bool,
 }
 
 impl Conditional {
@@ -77,6 +84,7 @@ impl Conditional {
         // ratio, and its bounds do not count twice.
         match measure {
             Measure::Birnbaum => self.birnbaum,
+            Measure::Criticality if self.is_mixed => improvement.over(system).within(0.0, 1.0),
             Measure::Criticality => caused.over(system).within(0.0, 1.0),
             Measure::Raw => {
                 let raw = match self.improvement {
@@ -84,7 +92,7 @@ impl Conditional {
                     _ => self.failed.over(system),
                 };
                 // U ≥ q · U1.
-                raw.within(1.0, 1.0 / q)
+                raw.within(1.0, if self.is_mixed { f64::INFINITY } else { 1.0 / q })
             }
             Measure::Rrw => improvement.over(self.perfect).map(|x| 1.0 + x),
             Measure::ImprovementPotential => improvement,
@@ -106,7 +114,7 @@ mod tests {
         let expected = [birnbaum, 0.1 * birnbaum / system, failed / system, system / perfect, system - perfect];
         for improvement in [None, Some((system - perfect).into())] {
             let [failed, perfect, birnbaum] = [failed, perfect, birnbaum].map(Estimate::exact);
-            let given = Conditional { failed, perfect, birnbaum, improvement };
+            let given = Conditional { failed, perfect, birnbaum, improvement, is_mixed: false };
             for ((_, measure), expected) in Measure::NAMED.into_iter().zip(expected) {
                 let figure = given.measure(measure, system.into(), [0.9, 0.1]);
                 assert!(figure.is_exact());

@@ -38,6 +38,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
         tolerance: args.tolerance,
         control: args.limits.control(session),
     };
+    session.warn(study.weather_left_out(dotson::EVENTS).as_slice());
     let events = dotson::events(&study, &options)?;
     let printer = if args.latex { Printer::events_in_latex } else { Printer::events };
     args.output.emit(printer(&study, &events), session)

@@ -19,6 +19,7 @@ mod paths;
 mod report;
 mod reserve;
 mod sweep;
+mod uncertainty;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -50,6 +51,7 @@ enum Command {
     Cuts(cuts::Args),
     Events(events::Args),
     Sweep(sweep::Args),
+    Uncertainty(uncertainty::Args),
     Outages(outages::Args),
     Copt(copt::Args),
     Adequacy(adequacy::Args),
@@ -74,6 +76,7 @@ impl Cli {
             Command::Cuts(args) => cuts::run(args, session),
             Command::Events(args) => events::run(args, session),
             Command::Sweep(args) => sweep::run(args, session),
+            Command::Uncertainty(args) => uncertainty::run(args, session),
             Command::Outages(args) => outages::run(args, session),
             Command::Copt(args) => copt::run(args, session),
             Command::Adequacy(args) => adequacy::run(args, session),

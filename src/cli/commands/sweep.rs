@@ -10,16 +10,22 @@ use crate::{
     render::Printer,
 };
 
-/// Reliability and importance as every branch, or one component, runs through a range
+/// Reliability and importance as every branch, one component or one class of data runs through a range
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gridrel sweep networks/ikrpn.dot --target Rezgare --values 0.99,0.9,0.7")]
 pub struct Args {
-    /// The reliabilities to try: a list, which may hold ranges FROM:TO:STEP
-    #[arg(long, value_name = "P,P", default_value = "0.999,0.99,0.95:0.7:0.05", allow_hyphen_values = true)]
+    /// The reliabilities to try: a list, which may hold ranges FROM:TO:STEP [default: around the network's own]
+    #[arg(long, value_name = "P,P", allow_hyphen_values = true)]
     values: Vec<String>,
     /// Vary only this component [default: every branch but those of --set and --outage]
     #[arg(long, value_name = "ID")]
     component: Option<String>,
+    /// Scale the failure rates of a class instead: a data_class, a kind such as line or transformer, or all
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["values", "component"])]
+    class: Option<String>,
+    /// The factors on that class's rates [default: 0.1 to 10]
+    #[arg(long, value_name = "X,X", value_delimiter = ',', requires = "class", allow_hyphen_values = true)]
+    factors: Vec<f64>,
     #[command(flatten)]
     study: StudyOptions,
     #[command(flatten)]
@@ -33,8 +39,9 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let held = args.study.set.iter().map(|(id, _)| id).chain(&args.study.outage).cloned().collect();
-    let options =
-        SweepOptions { values: parse_values(&args.values.join(","))?, component: args.component.clone(), held };
+    let values = if args.values.is_empty() { Vec::new() } else { parse_values(&args.values.join(","))? };
+    let (component, class, factors) = (args.component.clone(), args.class.clone(), args.factors.clone());
+    let options = SweepOptions { values, component, held, class, factors };
     let mut network = args.study.network.read(session)?;
     options.prepare(&mut network);
     let study = args.study.build(network, &[], session)?;

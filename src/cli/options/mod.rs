@@ -10,6 +10,7 @@ mod output;
 mod planning;
 mod sets;
 mod solver;
+mod uncertainty;
 pub(super) mod value;
 
 pub(super) use self::{
@@ -23,4 +24,5 @@ pub(super) use self::{
     planning::{PlanningOptions, read_schedule},
     sets::SetOptions,
     solver::{LimitOptions, SamplingOptions, SolverOptions},
+    uncertainty::UncertaintyOptions,
 };

@@ -9,7 +9,7 @@ use crate::{
     base::{Code, Diagnostic, Result},
     cli::session::Session,
     input,
-    model::{Availability, Network, Study},
+    model::{Availability, Network, Study, StudyBuilder},
 };
 
 #[derive(Args)]
@@ -17,7 +17,7 @@ pub struct NetworkOptions {
     /// A DOT, MATPOWER, PSS/E, pandapower, CSV or xlsx file, a PyPSA folder, a folder of tables, or - for standard input
     #[arg(value_name = "NETWORK")]
     pub network: PathBuf,
-    /// A table of failure data, units, or buses with their demands, to lay over the network; repeatable
+    /// A table of failure data, units, buses, common-cause groups or weather, to lay over the network; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Failure data")]
     pub data: Vec<PathBuf>,
     /// Keep each bus of a PSS/E case as one node, and leave out its substation data
@@ -63,6 +63,9 @@ pub struct StudyOptions {
     /// Give this forced outage rate to the generating units that have no data
     #[arg(long, value_name = "Q", allow_negative_numbers = true, help_heading = "Failure data")]
     pub unit_outage_rate: Option<String>,
+    /// Give each set of parallel circuits a common cause, with this share of their outages
+    #[arg(long, value_name = "B", value_parser = value::fraction, help_heading = "Failure data")]
+    pub parallel_beta: Option<f64>,
     /// Give one component this reliability (node:3=0.99 for a bus); repeatable
     #[arg(long, value_name = "ID=P", value_parser = value::assignment, help_heading = "Failure data")]
     pub set: Vec<(String, String)>,
@@ -104,6 +107,7 @@ impl StudyOptions {
         if let Some(q) = &self.unit_outage_rate {
             builder = builder.default_unit_availability(Availability::parse(q, "--unit-outage-rate")?.complement());
         }
+        builder = self.parallel_beta.into_iter().fold(builder, StudyBuilder::parallel_beta);
         for (id, p) in &self.set {
             builder = builder.set(id, Availability::parse(p, &format!("the reliability that --set gives {id}"))?);
         }

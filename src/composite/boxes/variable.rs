@@ -29,7 +29,9 @@ impl Variable {
         let mut table = none.clone();
         for (index, part) in grid.parts.iter().enumerate().rev() {
             let plant = variables.last_mut().filter(|last| last.role == part.role && last.parts.len() < MAX_UNITS);
-            if let Some(plant) = plant
+            // A group takes out its own units, so each of those stays apart.
+            if let Some(plant) =
+                plant.filter(|last| ![index, last.parts[0]].iter().any(|at| grid.holders.contains_key(at)))
                 && let wider = plus(&table, part)
                 && wider.cells() <= MAX_LEVELS
             {

@@ -242,9 +242,9 @@ impl<S: Precise> Walk<'_, S> {
     }
 
     fn descend(&mut self, split: &Split<S>, mass: Mass<S>, depth: usize) -> Result<Value<S>, Stop> {
-        let Variable { role, levels, .. } = &self.pass.variables[split.variable];
+        let Variable { parts, levels, .. } = &self.pass.variables[split.variable];
         let mark = self.dispatch.mark();
-        self.dispatch.change(*role, levels[split.lacking.start].amount - levels[split.enough.start].amount);
+        self.dispatch.change_part(parts[0], levels[split.lacking.start].amount - levels[split.enough.start].amount);
         self.ranges[split.variable] = split.lacking.clone();
         let value = self.settle(mass, depth);
         self.dispatch.undo(mark);

@@ -51,7 +51,9 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
             has_errors: sums.slots[slot].iter().any(WeightedMean::has_differences),
             given: 0,
             in_pockets: self.in_pockets.slots[slot],
-            in_other_cuts: in_other_cuts.filter(|_| is_system_wide && E::LOSES_ONLY_AT_CUTS),
+            // A survey weighs a cut's links as independent, which groups make untrue.
+            in_other_cuts: in_other_cuts
+                .filter(|_| is_system_wide && E::LOSES_ONLY_AT_CUTS && sampler.problem.grid.members.is_empty()),
         }
     }
 

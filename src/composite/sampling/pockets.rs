@@ -48,7 +48,7 @@ pub(super) struct Stress {
     pub claim: f64,
 }
 
-/// A link into a pocket, with the nodes at its ends, or a unit within it.
+/// A link into a pocket, with the nodes at its ends and their groups, or a unit within it.
 pub(super) struct Feeder {
     pub parts: Vec<usize>,
     pub levels: Vec<Level>,
@@ -106,11 +106,13 @@ impl<'a> Feeders<'a> {
             match part.role {
                 Role::Vertex(vertex) => nodes[vertex] = Some(index),
                 Role::Plant(vertex) => units[vertex].push(Feeder { parts: vec![index], levels: part.levels.clone() }),
-                Role::Link(_) => {}
+                Role::Link(_) | Role::Group(_) => {}
             }
         }
         let links = grid.links.iter().map(|link| {
-            let parts = BTreeSet::from_iter(link.ends.iter().filter_map(|&end| nodes[end]).chain([link.owner]));
+            let own = link.ends.iter().filter_map(|&end| nodes[end]).chain([link.owner]);
+            let groups = own.clone().flat_map(|part| grid.holders.get(&part).into_iter().flatten().copied());
+            let parts = BTreeSet::from_iter(own.chain(groups));
             let q = parts.iter().map(|&part| grid.parts[part].levels[1].probability).sum::<f64>().min(1.0);
             let levels = vec![Level { amount: link.rating, probability: 1.0 - q }, Level { amount: 0, probability: q }];
             Feeder { parts: parts.into_iter().collect(), levels }

@@ -63,7 +63,8 @@ impl<'a, E: Evaluator> Run<'a, E> {
         let mut control_variate = ControlVariate::new(problem, copper, *normal, control);
         let known = control_variate.means()[SYSTEM] * REMOTE;
         let is_remote = |bound: &Loss| bound.zip(known, f64::max) == known;
-        let remote_plate = (!copper.is_exact).then(|| tail::plate_bound(problem)).filter(is_remote);
+        let remote_plate =
+            (!copper.is_exact && !problem.grid.has_held_units()).then(|| tail::plate_bound(problem)).filter(is_remote);
         if remote_plate.is_some() {
             control_variate.drop_plate();
         }
@@ -130,7 +131,8 @@ impl<'a, E: Evaluator> Run<'a, E> {
         let is_slow = excess > MIN_EXCESS && draws > SURVEY_DRAWS.max(ranking_draws(problem)) as f64;
         let estimator = (is_slow && self.in_other_cuts.is_none()).then(|| Estimator::new(self))?;
         let figures = Loss(estimator.slot(SYSTEM).map(Estimate::value));
-        let lacks_assurance = estimator.allowance().largest_share_of(figures) > problem.relative_error;
+        let lacks_assurance =
+            problem.grid.members.is_empty() && estimator.allowance().largest_share_of(figures) > problem.relative_error;
         (lacks_assurance || copper.is_exact).then_some(Outlook { figures, draws, lacks_assurance })
     }
 

@@ -339,6 +339,8 @@ fn regions(grid: &Grid, count: usize, rng: &mut impl Rng) -> Vec<Vec<usize>> {
         let vertex = match part.role {
             Role::Link(link) => grid.links[link].ends[0],
             Role::Vertex(vertex) | Role::Plant(vertex) => vertex,
+            // A cut is found as well by the failures of the members.
+            Role::Group(_) => continue,
         };
         regions[region[vertex].unwrap_or(0)].push(at);
     }

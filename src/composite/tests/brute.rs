@@ -44,6 +44,22 @@ fn add(sum: &mut Indices, indices: Indices, factor: f64) {
 
 /// Every MW in the study must be a whole number.
 pub fn truth(study: &Study, hours: &[i64]) -> Truth {
+    let zeros = |count| vec![[0.0; 4]; count];
+    let (nodes, components) = (study.network().nodes().len(), study.components().len());
+    let mut truth = Truth {
+        system: [0.0; 4],
+        causes: [[0.0; 4]; 3],
+        nodes: zeros(nodes),
+        failed: zeros(components),
+        perfect: zeros(components),
+        rating_worth: zeros(components),
+    };
+    study.in_each_weather().into_iter().for_each(|(time, state)| add_states(state, hours, time, &mut truth));
+    truth
+}
+
+/// For a study with no weather, which holds for a share of the `time`.
+fn add_states(study: &Study, hours: &[i64], time: f64, truth: &mut Truth) {
     let demand: Vec<i64> = study.network().nodes().iter().map(|node| node.demand.map_or(0, whole)).collect();
     let judged = study.load_points().iter().map(|point| point.node.index()).filter(|&n| demand[n] > 0).collect();
     let model = Model { study, demand, judged, hours };
@@ -52,15 +68,6 @@ pub fn truth(study: &Study, hours: &[i64]) -> Truth {
         None => vec![(1, study.availability(id).p()), (0, study.availability(id).q())],
     };
     let states: Vec<Vec<(i64, f64)>> = study.component_ids().map(states).collect();
-    let zeros = |count| vec![[0.0; 4]; count];
-    let mut truth = Truth {
-        system: [0.0; 4],
-        causes: [[0.0; 4]; 3],
-        nodes: zeros(model.demand.len()),
-        failed: zeros(states.len()),
-        perfect: zeros(states.len()),
-        rating_worth: zeros(states.len()),
-    };
     for mut number in 0..states.iter().map(Vec::len).product() {
         let mut digit = |levels: &Vec<_>| {
             let level = number % levels.len();
@@ -69,14 +76,19 @@ pub fn truth(study: &Study, hours: &[i64]) -> Truth {
         };
         let levels: Vec<usize> = states.iter().map(&mut digit).collect();
         let (amounts, chances): (Vec<i64>, Vec<f64>) = levels.iter().zip(&states).map(|(&at, all)| all[at]).unzip();
-        let system = model.record(&amounts, chances.iter().product(), &mut truth);
+        let system = model.record(&with_members_out(study, &amounts), time * chances.iter().product::<f64>(), truth);
         for (id, &level) in levels.iter().enumerate() {
             let others: f64 = chances.iter().enumerate().filter(|&(other, _)| other != id).map(|(_, p)| p).product();
+            let others = time * others;
             add(&mut truth.perfect[id], system, if level == 0 { others } else { 0.0 });
             add(&mut truth.failed[id], system, if level + 1 == states[id].len() { others } else { 0.0 });
         }
     }
-    truth
+}
+
+fn with_members_out(study: &Study, amounts: &[i64]) -> Vec<i64> {
+    let is_held = |id| study.groups().any(|group| amounts[group.index()] == 0 && study.members(group).contains(&id));
+    study.component_ids().map(|id| if is_held(id) { 0 } else { amounts[id.index()] }).collect()
 }
 
 impl Model<'_> {
@@ -180,5 +192,5 @@ fn entering((ends, one_way, rating): &Line, set: usize) -> i64 {
 /// that it can be served, as a fraction.
 pub fn shares(study: &Study, amounts: &[i64]) -> Vec<(i64, i64)> {
     let demand = study.network().nodes().iter().map(|node| node.demand.map_or(0, whole)).collect();
-    Model { study, demand, judged: Vec::new(), hours: &[] }.shares(amounts, |_| 0)
+    Model { study, demand, judged: Vec::new(), hours: &[] }.shares(&with_members_out(study, amounts), |_| 0)
 }

@@ -32,6 +32,8 @@ pub(super) fn by(method: Method) -> Settings {
 /// With ratings, some derated units, and demands low enough that not every state sheds.
 fn network(seed: u64) -> Network {
     let recipe = Recipe { plants: true, max_nodes: 5, max_branches: 6, ..Recipe::varied(seed) };
+    let (groups, weather) = if seed % 3 == 1 { (1 + seed as usize / 3 % 2, seed as usize / 6 % 2) } else { (0, 0) };
+    let recipe = if groups > 0 { Recipe { groups, weather, max_nodes: 4, max_branches: 5, ..recipe } } else { recipe };
     let mut network = random_network(seed, recipe);
     let rng = &mut ChaCha8Rng::seed_from_u64(!seed);
     for branch in network.branches_mut() {
@@ -172,6 +174,7 @@ fn the_order_of_the_file_does_not_change_who_is_shed() {
         nodes.shuffle(rng);
         branches.shuffle(rng);
         let mut shuffled = Network::new();
+        (shuffled.groups, shuffled.weather) = (network.groups.clone(), network.weather.clone());
         for node in nodes {
             *shuffled.node(&node.name) = node.clone();
         }

@@ -29,6 +29,8 @@ pub enum Caveat {
     RatingsIgnored,
     /// The network has devices or ties, and this analysis applies neither protection nor switching.
     SwitchgearIgnored,
+    /// The network has weather, so each figure is a mean over its states.
+    WeatherMixture,
 }
 
 impl Caveat {
@@ -41,8 +43,9 @@ impl Caveat {
             let without_demand = without_demand.map(|point| network[point.node].name.clone()).collect();
             caveats.push(Self::EqualWeights { without_demand });
         }
-        let is_unlimited =
-            |&source: &NodeId| study.graph()[source].supply == Supply::Unlimited && !network[source].units.is_empty();
+        let is_unlimited = |&source: &NodeId| {
+            study.plain_graph()[source].supply == Supply::Unlimited && !network[source].units.is_empty()
+        };
         let count = study.sources().filter(is_unlimited).count();
         if count > 0 {
             caveats.push(Self::UnlimitedSources { count });
@@ -53,6 +56,7 @@ impl Caveat {
         if network.has_switchgear() {
             caveats.push(Self::SwitchgearIgnored);
         }
+        caveats.extend(study.has_weather().then_some(Self::WeatherMixture));
         caveats
     }
 }
@@ -78,6 +82,10 @@ impl fmt::Display for Caveat {
             Self::SwitchgearIgnored => f.write_str(
                 "A fault here takes out only its own component, and ties stay open. `gridrel interruptions` applies \
                  the network's protection and switching, and can find far more.",
+            ),
+            Self::WeatherMixture => f.write_str(
+                "Each figure is a mean over the states of the weather, with the rates corrected for short storms. \
+                 \"Exact\" and the bounds hold for this mixture, which approximates a real sequence of storms.",
             ),
         }
     }

@@ -21,7 +21,7 @@ pub struct Importance {
     pub(crate) component: ComponentId,
     /// The component's id, unique among those of its kind.
     pub id: String,
-    /// Branch, node or unit.
+    /// Branch, node, unit or group.
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub label: String,
@@ -45,15 +45,14 @@ pub struct Importance {
 
 impl Importance {
     fn new(study: &Study, id: ComponentId, solution: &Solution) -> Self {
-        let (component, given, system) = (study.component(id), &solution.components[id.index()], solution.system);
-        let availability = study.availability(id);
-        let measure = |measure| given.measure(measure, system, [availability.p(), availability.q()]);
+        let (component, given) = (study.component(id), &solution.components[id.index()]);
+        let measure = |measure| solution.measure(study, id, measure);
         Self {
             component: id,
             id: component.id.clone(),
             kind: component.kind(),
             label: component.description(study.network()),
-            unavailability: availability.q(),
+            unavailability: study.availability(id).q(),
             birnbaum: given.birnbaum,
             criticality: measure(Measure::Criticality),
             raw: measure(Measure::Raw),
@@ -103,7 +102,7 @@ fn blurred(figure: Estimate, blur: f64) -> Estimate {
 pub(super) fn ranked(study: &Study, solution: &Solution, shortlist: Shortlist) -> Vec<Importance> {
     let figures = |at: usize| {
         let (given, availability) = (&solution.components[at], study.availability(ComponentId::new(at)));
-        let measure = |measure| given.measure(measure, solution.system, [availability.p(), availability.q()]);
+        let measure = |measure| solution.measure(study, ComponentId::new(at), measure);
         // What to look after first goes by criticality, among the components in service.
         let share =
             if availability == Availability::FAILED { Estimate::exact(0.0) } else { measure(Measure::Criticality) };

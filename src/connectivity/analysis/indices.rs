@@ -118,6 +118,12 @@ pub struct Analysis {
     pub ranked_by: Measure,
     /// The weighted mean over the load points.
     pub system: Indices,
+    /// Where the study has common causes or weather: the same with neither.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub if_independent: Option<Indices>,
+    /// Where it has both: the same with the common causes alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub without_weather: Option<Indices>,
     /// Worst first.
     pub load_points: Vec<LoadPointIndices>,
     /// Most important first.
@@ -178,6 +184,8 @@ impl Analysis {
                 failures_per_year: frequencies.map(|frequencies| study.weighted_mean(frequencies)),
                 sampled_unreliability: None,
             },
+            if_independent: None,
+            without_weather: None,
             omitted_load_points: solution.unreliability.len() - load_points.len(),
             omitted_components: solution.components.len() - components.len(),
             widest_gap: solution.unreliability.iter().map(|figure| figure.gap()).fold(0.0, f64::max),

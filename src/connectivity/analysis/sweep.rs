@@ -11,24 +11,32 @@ use crate::{
 
 /// The most values that one range may make.
 const MAX_VALUES: usize = 1001;
+/// Steps of 1, 2 and 5 over two decades, and the reliabilities for a network with no data to go by.
+const FACTORS: [f64; 7] = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0];
+const RELIABILITIES: &str = "0.999,0.99,0.95:0.7:0.05";
 
 /// What a sweep varies, and over which values.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SweepOptions {
-    /// The availabilities to try, in order.
+    /// The availabilities to try, in order. With none, they run from about a tenth of the typical
+    /// unavailability of what varies to ten times it.
     pub values: Vec<Availability>,
     /// The one component that varies, or `None` for every branch.
     pub component: Option<String>,
     /// Where every branch varies, the ids of those that stay as they are.
     pub held: Vec<String>,
+    /// Scales the failure rates of this class instead: a class of data, a kind such as `line`, or `all`.
+    pub class: Option<String>,
+    /// The factors on that class's rates. With none, they run from 0.1 to 10.
+    pub factors: Vec<f64>,
 }
 
 impl SweepOptions {
     /// Lets a network whose branches have no failure data become a study, where the sweep gives
     /// every branch its reliability anyway. Such a branch never fails if it is held.
     pub fn prepare(&self, network: &mut Network) {
-        if self.component.is_none() {
+        if self.component.is_none() && self.class.is_none() {
             for branch in network.branches_mut() {
                 branch.failure.get_or_insert(Availability::PERFECT.into());
             }
@@ -42,6 +50,9 @@ impl SweepOptions {
 pub struct Sweep {
     /// The id of the one component that varies, or `None` for every branch.
     pub component: Option<String>,
+    /// The class whose failure rates are scaled, if that is what varies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
     /// Why the last values are missing, if they are.
     pub stopped: Option<Stop>,
     /// In the order of the values.
@@ -55,7 +66,7 @@ pub struct Sweep {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SweepPoint {
-    /// The reliability of what varies.
+    /// The reliability of what varies, or the factor on the rates of a class.
     pub value: f64,
     /// False where a limit left the system's bounds all but 0 and 1, so that their midpoint means nothing.
     pub solved: bool,
@@ -85,6 +96,7 @@ impl Sweep {
         let points = self.points.iter().map(|point| SweepPoint { analysis: point.analysis.truncated(top), ..*point });
         Self {
             component: self.component.clone(),
+            class: self.class.clone(),
             points: points.collect(),
             notes: self.notes.clone(),
             warnings: self.warnings.clone(),
@@ -105,22 +117,28 @@ pub fn sweep(study: &Study, options: &SweepOptions, settings: &Settings) -> Resu
         Some(component) => id == component,
         None => study.component(id).kind() == ComponentKind::Branch && !held.contains(&id),
     };
-    let varied: Vec<ComponentId> = study.component_ids().filter(varies).collect();
+    let mut varied: Vec<ComponentId> = study.component_ids().filter(varies).collect();
+    if let Some(class) = &options.class {
+        varied = study.components_of_class(class)?;
+        varied.retain(|id| !held.contains(id));
+    }
+    let all_values = values(study, &varied, options)?;
     let bytes_each = 2
         * (study.components().len() * size_of::<Importance>()
             + study.load_points().len() * size_of::<LoadPointIndices>());
 
-    let (control, count) = (&settings.control, options.values.len());
+    let (control, count) = (&settings.control, all_values.len());
     let component = component.map(|id| study.component(id).reference());
     let mut result = Sweep {
         component,
+        class: options.class.clone(),
         stopped: None,
         points: Vec::new(),
         notes: Caveat::of(study),
         warnings: study.all_warnings(),
     };
     let variants = Variants::in_full(study, count, settings);
-    for values in options.values.chunks(variants.batch()) {
+    for values in all_values.chunks(variants.batch()) {
         let done = result.points.len();
         let is_full = done * bytes_each > control.memory_bytes();
         result.stopped = control.check().err().or(is_full.then_some(Stop::MemoryLimit)).filter(|_| done > 0);
@@ -129,17 +147,63 @@ pub fn sweep(study: &Study, options: &SweepOptions, settings: &Settings) -> Resu
         }
         control.report("sweeping", done as f64 / count as f64);
         let control = control.silent().with_share_of_time(values.len() as f64 / (count - done) as f64);
-        let at_value = |&value: &Availability| study.with_availabilities(varied.iter().map(|&id| (id, value)));
+        let at_value = |value: &Value| match *value {
+            Value::Factor(factor) => study.with_rates_times(varied.iter().map(|&id| (id, factor))),
+            Value::Reliability(p) if options.component.is_some() => study.with_availabilities([(varied[0], p)]),
+            Value::Reliability(p) => study.with_whole_availability(&varied, p, |id| held.contains(&id)),
+        };
         let studies: Vec<Study> = values.iter().map(at_value).collect();
         for (value, analysis) in
             values.iter().zip(variants.analyze(&studies, &Settings { control, ..settings.clone() })?)
         {
             let analysis = Analysis { warnings: None, ..analysis };
-            result.points.push(SweepPoint { value: value.p(), solved: analysis.system.is_solved(), analysis });
+            let value = match *value {
+                Value::Reliability(availability) => availability.p(),
+                Value::Factor(factor) => factor,
+            };
+            result.points.push(SweepPoint { value, solved: analysis.system.is_solved(), analysis });
         }
     }
     result.rank_by(Measure::default());
     Ok(result)
+}
+
+#[derive(Clone, Copy)]
+enum Value {
+    Reliability(Availability),
+    Factor(f64),
+}
+
+/// Those given, or else those that suit the `varied` components.
+fn values(study: &Study, varied: &[ComponentId], options: &SweepOptions) -> Result<Vec<Value>> {
+    let refuse = |message: &str, help| Err(Diagnostic::new(Code::InvalidSetting, message).with_help(help).into());
+    match (&options.class, &options.factors[..]) {
+        (Some(_), _) if options.component.is_some() || !options.values.is_empty() => {
+            refuse("a class is varied by factors on its rates", "name no component and no reliabilities beside it")
+        }
+        (Some(_), factors) if factors.iter().any(|factor| !(0.0..f64::INFINITY).contains(factor)) => {
+            refuse("a factor on a failure rate must be 0 or more", "for half the rate, write 0.5")
+        }
+        (Some(_), []) => Ok(FACTORS.map(Value::Factor).into()),
+        (Some(_), factors) => Ok(factors.iter().copied().map(Value::Factor).collect()),
+        (None, [_, ..]) => refuse("factors need a class whose rates they scale", "name one, such as line or all"),
+        (None, []) if options.values.is_empty() => {
+            Ok(around(study, varied)?.into_iter().map(Value::Reliability).collect())
+        }
+        (None, []) => Ok(options.values.iter().copied().map(Value::Reliability).collect()),
+    }
+}
+
+/// Round reliabilities around the median of these components'.
+fn around(study: &Study, components: &[ComponentId]) -> Result<Vec<Availability>> {
+    let mut all: Vec<f64> =
+        components.iter().map(|&id| study.availability(id).q()).filter(|&q| 0.0 < q && q < 1.0).collect();
+    all.sort_by(f64::total_cmp);
+    let Some(median) = all.get(all.len() / 2) else { return parse_values(RELIABILITIES) };
+    // Steps of 1, 2 and 5 are about thirds of a decade. The last unavailability is at most 0.5.
+    let last = ((3.0 * median.log10()).round() as i32 + 3).min(-1);
+    let value = |step: i32| format!("{}e{}", [1, 2, 5][step.rem_euclid(3) as usize], step.div_euclid(3));
+    (last + 1 - FACTORS.len() as i32..=last).map(|step| Ok(value(step).parse::<Availability>()?.complement())).collect()
 }
 
 /// Reads a list of reliabilities and ranges: `0.999,0.99:0.9:0.01`. A range is `FROM:TO:STEP`, or

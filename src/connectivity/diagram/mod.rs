@@ -8,6 +8,7 @@ mod tracer;
 use std::collections::VecDeque;
 
 use petgraph::{Direction, visit::EdgeRef};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::{
     partition::{Partition, WHOLE},
@@ -48,7 +49,7 @@ pub(crate) enum Scope {
     Everything,
     /// Those that can work.
     InService,
-    /// The branches and nodes that can work. A plant is a source like any other.
+    /// The branches and nodes that can work, with no groups. A plant is a source like any other.
     Routes,
 }
 
@@ -62,16 +63,19 @@ pub(crate) struct Diagram {
     exits: Vec<usize>,
     /// By component: zero for all but units.
     capacities: Vec<Megawatts>,
+    /// Whether a group stands on several branches, so that arcs do not fail independently.
+    pub has_scattered_groups: bool,
 }
 
 impl Diagram {
     pub fn new(study: &Study, scope: Scope) -> Self {
-        let graph = study.graph();
-        let is_kept = |id: ComponentId| scope == Scope::Everything || study.availability(id).p() > 0.0;
+        let graph = if scope == Scope::Routes { study.plain_graph() } else { study.graph() };
+        let is_out = |id: &ComponentId| study.availability(*id).p() == 0.0;
+        let held_out: FxHashSet<_> = study.groups().filter(is_out).flat_map(|group| study.members(group)).collect();
+        let is_kept = |id: ComponentId| scope == Scope::Everything || !is_out(&id) && !held_out.contains(&id);
         let is_live = |node: NodeId| graph[node].component.is_none_or(is_kept);
         let entry = |node: NodeId| node.index() + 1;
-        let capacity = |id| study.unit(id).map_or(Megawatts::ZERO, |unit| unit.capacity);
-        let capacities: Vec<Megawatts> = study.component_ids().map(capacity).collect();
+        let capacities: Vec<Megawatts> = study.component_ids().map(|id| study.capacity(id)).collect();
 
         let mut arcs = Vec::with_capacity(2 * graph.edge_count());
         let mut add = |tail, head, component| arcs.push(Arc { id: arcs.len(), tail, head, component });
@@ -106,7 +110,8 @@ impl Diagram {
         }
         let leaving = Adjacency::new(vertices, arcs.iter().map(|&arc| (arc.tail, arc)));
         let entering = Adjacency::new(vertices, arcs.iter().map(|&arc| (arc.head, arc)));
-        Self { arcs, leaving, entering, exits, capacities }
+        let has_scattered_groups = scope != Scope::Routes && study.scattered_groups().next().is_some();
+        Self { arcs, leaving, entering, exits, capacities, has_scattered_groups }
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use bitvec::vec::BitVec;
+use rustc_hash::FxHashSet;
 
 use super::{Arc, Diagram, Goal, ROOT};
 use crate::{
@@ -100,6 +101,7 @@ impl<'a> Tracer<'a> {
                 gathered = gathered + output;
                 if gathered >= goal.demand {
                     self.collect_support(goal, gathered - goal.demand, scenario);
+                    self.drop_repeats();
                     return true;
                 }
             } else if self.seen.insert(arc.tail) {
@@ -125,7 +127,16 @@ impl<'a> Tracer<'a> {
             self.support.extend(arc.component.filter(|&id| !scenario.is_up(id)));
             at = arc.tail;
         }
+        self.drop_repeats();
         true
+    }
+
+    /// A group may stand at several places of one support.
+    fn drop_repeats(&mut self) {
+        if self.diagram.has_scattered_groups {
+            let mut seen = FxHashSet::default();
+            self.support.retain(|&id| seen.insert(id));
+        }
     }
 
     fn reset(&mut self, start: usize) {

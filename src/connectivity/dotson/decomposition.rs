@@ -130,7 +130,7 @@ pub fn events(study: &Study, options: &Options) -> Result<Decomposition> {
     Ok(Decomposition {
         target: target_id(study),
         notes: unit_notes(study),
-        warnings: study.all_warnings(),
+        warnings: study.all_warnings().and(&study.weather_left_out(super::EVENTS)),
         ids,
         partition,
         found,

@@ -34,3 +34,6 @@ pub use decomposition::{Decomposition, Event, Options, Outcome, events};
 pub(crate) use json::FirstEvents;
 pub(crate) use solve::solve;
 pub(crate) use symbolic::Notation;
+
+/// What the warning of weather calls its result.
+pub(crate) const EVENTS: &str = "the events";

@@ -124,6 +124,7 @@ impl Totals {
                 perfect: probability(less(least, q * upper), less(most, q * lower)),
                 birnbaum: probability(lower, upper),
                 improvement: None,
+                is_mixed: false,
             }
         };
         let components = self.birnbaum.iter().zip(availabilities).map(conditional).collect();

@@ -12,7 +12,9 @@ fn studies(one_target: bool) -> impl Iterator<Item = (u64, Study)> {
     (0..144).map(move |seed| {
         let plants = seed >= 108;
         let max_branches = if plants { 7 } else { 9 };
-        (seed, random_study(seed, Recipe { one_target, plants, max_branches, ..Recipe::varied(seed) }))
+        let with_groups = Recipe { one_target, weather: 0, max_branches: 6, ..Recipe::dependent(seed / 5) };
+        let recipe = Recipe { one_target, plants, max_branches, ..Recipe::varied(seed) };
+        (seed, random_study(seed, if seed % 5 == 2 { with_groups } else { recipe }))
     })
 }
 

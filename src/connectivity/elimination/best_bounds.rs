@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     contribution::{self, Contribution},
-    region_solver::{RegionBounds, RegionSolver},
+    region_solver::{RegionBounds, RegionSolver, RegionTapes},
 };
 use crate::{
     base::{Estimate, Stop},
@@ -28,6 +28,7 @@ pub(super) struct BestBounds<'a> {
     settled: Vec<(Vec<usize>, Arc<Contribution>)>,
     /// The narrowest cover of all load points.
     cover: Cover,
+    tapes: Vec<RegionTapes>,
 }
 
 impl<'a> BestBounds<'a> {
@@ -41,6 +42,7 @@ impl<'a> BestBounds<'a> {
             pending: (0..count).collect(),
             settled: Vec::new(),
             cover: (0, vec![Contribution::unknown(1.0).into()]),
+            tapes: Vec::new(),
         }
     }
 
@@ -96,6 +98,7 @@ impl<'a> BestBounds<'a> {
             }
             let targets = outcome.findings.iter().filter(|finding| finding.is_settled).map(|finding| finding.target);
             self.settled.extend(outcome.settled.map(|contribution| (targets.collect(), contribution)));
+            self.tapes.extend(outcome.tapes);
             rest.push(outcome.all);
         }
         let untried = self.pending.iter().filter(|&&target| !was_tried[target]);
@@ -113,6 +116,11 @@ impl<'a> BestBounds<'a> {
 
     fn gap_of(&self, cover: &Cover) -> f64 {
         self.parts(cover).map(|contribution| contribution.total.unknown).sum()
+    }
+
+    /// Those that the solver kept, if they settle every load point.
+    pub fn into_tapes(self) -> Option<Vec<RegionTapes>> {
+        self.pending.is_empty().then_some(self.tapes)
     }
 
     /// `matters` says, by component, whether it is on any path to a load point.

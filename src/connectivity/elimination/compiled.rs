@@ -30,7 +30,7 @@ use crate::{
 
 pub(crate) struct Compiled<'a> {
     study: &'a Study,
-    settings: &'a Settings,
+    tolerance: f64,
     /// By component: whether it is on any path to a load point.
     matters: Vec<bool>,
     kept: Kept<'a>,
@@ -55,24 +55,24 @@ impl<'a> Compiled<'a> {
     pub const LANES: usize = Lanes::LANES;
 
     /// `samples` are typical of the studies to come, and pruning is made fine enough for them. With
-    /// none, only an exact tape is kept. `None` where there is nothing to gain.
-    pub fn new(study: &'a Study, samples: &[Study], settings: &'a Settings) -> Option<Self> {
-        Self::starting(study, samples, settings, Start::default(), true)
+    /// none, only an exact tape is kept. `tolerance` stands for that of the settings. `None` where there is nothing to gain.
+    pub fn new(study: &'a Study, samples: &[Study], settings: &'a Settings, tolerance: f64) -> Option<Self> {
+        Self::starting(study, samples, (settings, tolerance), Start::default(), true)
     }
 
     pub(super) fn starting(
         study: &'a Study,
         samples: &[Study],
-        settings: &'a Settings,
+        (settings, tolerance): (&'a Settings, f64),
         start: Start,
         tries_exact: bool,
     ) -> Option<Self> {
         if !matches!(settings.method, Method::Auto | Method::Exact) {
             return None;
         }
-        let (tolerance, must_be_exact) = tolerance_of(settings);
+        let (tolerance, must_be_exact) = tolerance_of(&Settings { tolerance, ..settings.clone() });
         let control = &settings.control.with_share_of_time(TIME_SHARE).staged("compiling");
-        let solver = RegionSolver::new(study, tolerance, true, &settings.control).without_frequencies();
+        let solver = RegionSolver::new(study, tolerance, true, &settings.control);
         let whole = Region::whole(study, (0..study.load_points().len()).collect());
         let network = solver.reduce(&whole, Outside::Failed);
         let matters = components_that_matter(study, &network);
@@ -87,7 +87,7 @@ impl<'a> Compiled<'a> {
         let exact =
             exact_effort(&network, must_be_exact).filter(|_| tries_exact).and_then(|effort| record(effort).ok());
         if exact.is_some() || must_be_exact || samples.is_empty() {
-            return Some(Self { study, settings, matters, kept: Kept::Tape(exact?) });
+            return Some(Self { study, tolerance, matters, kept: Kept::Tape(exact?) });
         }
         let neighbourhoods = Neighbourhoods::new(study);
         let prefers_regions = start.prefers_regions || neighbourhoods.suit_regions(start.radius, REGIONAL_RADII);
@@ -100,7 +100,7 @@ impl<'a> Compiled<'a> {
                 Kept::Regions(neighbourhoods, best, start)
             }
         };
-        Some(Self { study, settings, matters, kept })
+        Some(Self { study, tolerance, matters, kept })
     }
 
     /// The sums and products of one study's pass, where there is a tape.
@@ -109,12 +109,11 @@ impl<'a> Compiled<'a> {
     }
 
     /// Each of up to [`LANES`](Self::LANES) studies, or `None` where it needs a solve of its own.
-    /// Only `in_full` has frequencies.
+    /// Only `in_full` has frequencies, and that is for what was compiled with no samples.
     pub fn solve(&self, studies: &[Study], in_full: bool, control: &Control) -> Vec<Option<Solution>> {
-        let tolerance = tolerance_of(self.settings).0;
         let solver = |study| {
-            let solver = RegionSolver::new(study, tolerance, true, control);
-            if in_full { solver } else { solver.without_frequencies() }
+            let solver = RegionSolver::new(study, self.tolerance, true, control);
+            if in_full { solver.with_frequencies() } else { solver }
         };
         match &self.kept {
             Kept::Tape(tape) => {
@@ -131,6 +130,7 @@ impl<'a> Compiled<'a> {
                         settled: None,
                         pairs: 0,
                         threshold: 0.0,
+                        tapes: None,
                     }]);
                     best.pending().is_empty().then(|| best.into_solution(&self.matters, None))
                 };
@@ -138,8 +138,8 @@ impl<'a> Compiled<'a> {
             }
             Kept::Regions(neighbourhoods, normal, start) => {
                 let solve_changes = |study| {
-                    let solver = solver(study).without_frequencies();
-                    let mut best = normal.where_unchanged(&solver).filter(|_| !in_full)?;
+                    let solver = solver(study);
+                    let mut best = normal.where_unchanged(&solver)?;
                     refine(&solver, neighbourhoods, &mut best, *start, None, control).ok()?;
                     Some(best.into_solution(&self.matters, None))
                 };

@@ -134,7 +134,10 @@ pub(super) fn conditionals(study: &Study, contributions: &[&Contribution], matte
         }
     };
     let zero = Estimate::exact(0.0);
-    let mut found = vec![Conditional { failed: zero, perfect: zero, birnbaum: zero, improvement: None }; matters.len()];
+    let mut found = vec![
+        Conditional { failed: zero, perfect: zero, birnbaum: zero, improvement: None, is_mixed: false };
+        matters.len()
+    ];
     found.par_chunks_mut(CHUNK).enumerate().for_each(fill);
     found
 }
@@ -151,5 +154,5 @@ fn conditional(study: &Study, effect: Effect, total: SupplyRisk<f64>, matters: b
         let known = derating + difference * study.availability(effect.component).q();
         if matters { widened(known - working.unknown, known + total.unknown, scale) } else { Estimate::exact(0.0) }
     });
-    Conditional { failed: failed.bounds(), perfect: working.bounds(), birnbaum, improvement }
+    Conditional { failed: failed.bounds(), perfect: working.bounds(), birnbaum, improvement, is_mixed: false }
 }

@@ -16,7 +16,7 @@
 //! - `tape` records the joins once and evaluates them; `run` reads the results.
 //! - `region_solver` bounds a `region` from both sides.
 //! - `refine` repeats that until the `best_bounds` meet the tolerance.
-//! - `compiled` keeps a tape or the regions, for many studies of one graph.
+//! - `compiled` keeps a tape or the regions, for many studies of one graph; `recording` keeps every tape.
 //! - `contribution` adds up the regions' importances, and `tuning` has the constants.
 
 mod best_bounds;
@@ -24,6 +24,7 @@ mod compiled;
 mod contribution;
 mod plan;
 mod plants;
+mod recording;
 mod reduced;
 mod refine;
 mod region;
@@ -38,7 +39,6 @@ mod tuning;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use self::compiled::Compiled;
 use self::{
     best_bounds::BestBounds,
     reduced::{Outside, ReducedNetwork},
@@ -48,16 +48,30 @@ use self::{
     tape::Pruning,
     tuning::{EXACT_TIME_SHARE, MAX_QUICK_FACTORS, QUICK_OPTIMISM, QUICK_PAIRS},
 };
+pub(crate) use self::{compiled::Compiled, recording::Recording};
 use crate::{
     base::{Method, Result, Settings, Stop},
     connectivity::Solution,
-    model::{Element, Study},
+    model::Study,
 };
 
 /// Solves by [`Method::Exact`] if the settings ask for that, and otherwise by [`Method::Auto`].
 pub(crate) fn solve(study: &Study, settings: &Settings) -> Result<Solution> {
+    Ok(solve_with(study, settings, RegionSolver::with_frequencies, |best, matters, stop| {
+        best.into_solution(&matters, stop)
+    }))
+}
+
+/// `finish` gets the best bounds, whether each component is on any path, and why the work ended early.
+fn solve_with<'a, T>(
+    study: &'a Study,
+    settings: &'a Settings,
+    adjust: impl FnOnce(RegionSolver<'a>) -> RegionSolver<'a>,
+    finish: impl FnOnce(BestBounds<'a>, Vec<bool>, Option<Stop>) -> T,
+) -> T {
     let (tolerance, must_be_exact) = tolerance_of(settings);
-    let (solver, control) = (RegionSolver::new(study, tolerance, true, &settings.control), &settings.control);
+    let control = &settings.control;
+    let solver = adjust(RegionSolver::new(study, tolerance, true, control));
     let mut best = BestBounds::new(&solver);
     let mut whole = Region::whole(study, best.pending().to_vec());
     // A large grid will need its neighbourhoods, and they need not wait.
@@ -82,7 +96,7 @@ pub(crate) fn solve(study: &Study, settings: &Settings) -> Result<Solution> {
             if must_be_exact { Some(stop) } else { refined.err().map(|stop| control.check().err().unwrap_or(stop)) }
         }
     };
-    Ok(best.into_solution(&matters, stop))
+    finish(best, matters, stop)
 }
 
 /// The tolerance of any bounds, and whether they are only a last resort.
@@ -103,13 +117,9 @@ fn exact_effort(network: &ReducedNetwork, at_any_cost: bool) -> Option<Effort> {
 
 /// By component: false if it is on no path to any load point, so that its importance is exactly 0.
 fn components_that_matter(study: &Study, network: &ReducedNetwork) -> Vec<bool> {
-    let is_in_a_plant = |origin| matches!(origin, Element::Unit(node, _) if network.plants.contains(&node));
-    let mut matters: Vec<bool> =
-        study.components().iter().map(|component| !network.is_closed || is_in_a_plant(component.origin)).collect();
-    network
-        .factors
-        .iter()
-        .filter_map(|factor| factor.component)
-        .for_each(|component| matters[component.index()] = true);
+    let mut matters = vec![!network.is_closed; study.components().len()];
+    let units = network.plants.iter().flat_map(|&plant| study.graph()[plant].supply.units()).copied();
+    let components = network.factors.iter().filter_map(|factor| factor.component).chain(units);
+    components.for_each(|component| matters[component.index()] = true);
     matters
 }

@@ -135,7 +135,7 @@ impl<'a> Neighbourhoods<'a> {
         let members = members.into_iter().map(NodeId::new).filter(|&node| !Scope::is_perfect_source(&graph[node]));
         let (mut plants, others): (Vec<_>, Vec<_>) = members.partition(|&node| self.is_plant(node));
         let capacity = |&node: &NodeId| {
-            Reverse(self.study.network()[node].units.iter().map(|unit| unit.capacity).sum::<Megawatts>())
+            Reverse(graph[node].supply.units().iter().map(|&unit| self.study.capacity(unit)).sum::<Megawatts>())
         };
         plants.get_mut(NEAREST_PLANTS..).unwrap_or_default().sort_by_key(capacity);
         [plants, others].concat()
@@ -146,7 +146,7 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     pub fn plants(&self) -> usize {
-        self.study.sources().filter(|&source| self.is_plant(source)).count()
+        self.study.supplies().filter(|&source| self.is_plant(source)).count()
     }
 }
 

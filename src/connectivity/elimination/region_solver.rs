@@ -31,8 +31,9 @@ pub(super) struct RegionSolver<'a> {
     memory: Budget<'a>,
     /// How many sources are not perfect.
     feeders: usize,
-    /// Σ λ over all components, where all have rates.
+    /// Σ λ over all components, where frequencies are found.
     total_rate: Option<f64>,
+    keeps_tapes: bool,
 }
 
 type Planned = (Arc<ReducedNetwork>, Arc<Plan>);
@@ -63,6 +64,16 @@ pub(super) struct RegionBounds {
     pub pairs: u64,
     /// The threshold that was used in the end.
     pub threshold: f64,
+    /// Where the solver keeps them, and they settled any load point.
+    pub tapes: Option<RegionTapes>,
+}
+
+/// A region's eliminations, with the outside failed and, unless it is closed, perfect.
+pub(super) struct RegionTapes {
+    /// By load of the tapes: its place among the study's load points, if they settled it.
+    pub targets: Vec<Option<usize>>,
+    pub upper: Elimination,
+    pub lower: Option<Elimination>,
 }
 
 impl<'a> RegionSolver<'a> {
@@ -71,12 +82,6 @@ impl<'a> RegionSolver<'a> {
         // If this passes the limit, the first elimination fails and says so.
         let _ = memory.hold(BASE_BYTES + COMPONENT_BYTES * study.components().len());
         let graph = study.graph();
-        let rate = |id| {
-            let is_derated = study.unit(id).is_some_and(|unit| !unit.derated.is_empty());
-            let frequency = study.failure(id).frequency_per_year().filter(|_| !is_derated)?;
-            Some(if frequency > 0.0 { frequency / study.availability(id).p() } else { 0.0 })
-        };
-        let has_rates = study.component_ids().any(|id| study.failure(id).repair_hours.is_some());
         Self {
             study,
             tolerance,
@@ -86,12 +91,25 @@ impl<'a> RegionSolver<'a> {
                 .node_weights()
                 .filter(|vertex| vertex.supply != Supply::None && !Scope::is_perfect_source(vertex))
                 .count(),
-            total_rate: study.component_ids().map(rate).sum::<Option<f64>>().filter(|_| has_rates),
+            total_rate: None,
+            keeps_tapes: false,
         }
     }
 
-    pub fn without_frequencies(self) -> Self {
-        Self { total_rate: None, ..self }
+    /// Has it find the frequencies too, if all components have rates.
+    pub fn with_frequencies(self) -> Self {
+        let study = self.study;
+        let rate = |id| {
+            let is_derated = study.unit(id).is_some_and(|unit| !unit.derated.is_empty());
+            let frequency = study.failure(id).frequency_per_year().filter(|_| !is_derated)?;
+            Some(if frequency > 0.0 { frequency / study.availability(id).p() } else { 0.0 })
+        };
+        let has_rates = study.component_ids().any(|id| study.failure(id).repair_hours.is_some());
+        Self { total_rate: study.component_ids().map(rate).sum::<Option<f64>>().filter(|_| has_rates), ..self }
+    }
+
+    pub fn keeping_tapes(self) -> Self {
+        Self { keeps_tapes: true, ..self }
     }
 
     pub fn total_rate(&self) -> Option<f64> {
@@ -121,12 +139,8 @@ impl<'a> RegionSolver<'a> {
         let coarser = Effort { pruning: upper.pruning.coarser(LOWER_BOUND_COARSENING), ..effort };
         let (lower, _held) = backed.map(|backed| self.eliminate(&backed, coarser, control)).transpose()?.unzip();
         let weigh = |weights: &[f64]| {
-            let (mut risks, mut contribution) = upper.weigh((self.study, weights), &budget)?;
-            if let Some(lower) = &lower {
-                let (lower_risks, below) = lower.weigh((self.study, weights), &budget)?;
-                risks.iter_mut().zip(lower_risks).for_each(|(risk, low)| *risk = low.up_to(*risk));
-                contribution = Contribution::between(below, &contribution);
-            }
+            let weigh = |tape: &Elimination| tape.weigh((self.study, weights), &budget);
+            let (risks, contribution) = Elimination::between(lower.as_ref().map(weigh).transpose()?, weigh(&upper)?);
             Ok((risks, Arc::new(contribution)))
         };
 
@@ -152,8 +166,15 @@ impl<'a> RegionSolver<'a> {
                 Some(weigh(&weights)?.1)
             }
         };
-        let pairs = upper.pairs + lower.map_or(0, |lower| lower.pairs);
-        Ok(RegionBounds { findings, all, settled, pairs, threshold: upper.pruning.threshold })
+        let (pairs, threshold) = (upper.pairs + lower.as_ref().map_or(0, |lower| lower.pairs), upper.pruning.threshold);
+        let tapes = (self.keeps_tapes && settled.is_some()).then(|| {
+            let targets = findings.iter().map(|finding| finding.is_settled.then_some(finding.target)).collect();
+            RegionTapes { targets, upper, lower }
+        });
+        if let Some(RegionTapes { upper, lower, .. }) = &tapes {
+            self.memory.hold(size_of::<u32>() * lower.iter().chain([upper]).map(Elimination::length).sum::<usize>())?;
+        }
+        Ok(RegionBounds { findings, all, settled, pairs, threshold, tapes })
     }
 
     pub fn finding(&self, target: usize, risk: SupplyRisk<f64>, failures_per_year: Option<Estimate>) -> LoadBounds {

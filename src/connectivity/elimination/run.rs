@@ -70,6 +70,13 @@ impl Elimination {
         Ok(weighed.remove(0))
     }
 
+    /// The lower bounds of one elimination, if there is one, with the upper bounds of another.
+    pub fn between(lower: Option<Weighed>, (mut risks, upper): Weighed) -> Weighed {
+        let Some((lower_risks, lower)) = lower else { return (risks, upper) };
+        risks.iter_mut().zip(lower_risks).for_each(|(risk, low)| *risk = low.up_to(*risk));
+        (risks, Contribution::between(lower, &upper))
+    }
+
     /// As many cases as there are lanes, or fewer, in one pass. `cells` is room to work in.
     pub fn weigh_lanes(
         &self,

@@ -14,7 +14,8 @@ fn studies(count: u64) -> impl Iterator<Item = (u64, Study)> {
         let plants = seed % 5 == 4;
         let (max_nodes, max_branches) = if plants { (5, 7) } else { (7, 10) };
         let recipe = Recipe { plants, max_nodes, max_branches, one_target: seed % 7 == 0, ..Recipe::varied(seed) };
-        (seed, random_study(seed, recipe))
+        let with_groups = Recipe { weather: 0, ..Recipe::dependent(seed / 4) };
+        (seed, random_study(seed, if seed % 4 == 1 { with_groups } else { recipe }))
     })
 }
 
@@ -53,7 +54,7 @@ fn assert_bounds(seed: u64, study: &Study, solution: &Solution, truth: &BruteFor
 /// One solve of each of the regions that `regions` makes.
 fn one_round(study: &Study, reduce: bool, pruning: Pruning, regions: impl Fn(&[usize]) -> Vec<Region>) -> Solution {
     let control = Control::new();
-    let solver = RegionSolver::new(study, 1e-3, reduce, &control);
+    let solver = RegionSolver::new(study, 1e-3, reduce, &control).with_frequencies();
     let mut best = BestBounds::new(&solver);
     let effort = Effort { pruning, max_pairs: u64::MAX, max_work: f64::INFINITY };
     let outcomes =
@@ -93,20 +94,20 @@ fn bounds_are_true_and_tight_with_pruning_and_regions_forced() {
             assert_bounds(seed, &study, &whole, &truth, (500.0 * threshold).max(1e-11));
             // A region of one or two junctions may have no supply in it, so only the mean gap is small.
             assert_bounds(seed, &study, &regions, &truth, 1.0);
-            regional_gaps += if threshold == 0.0 { regions.system.gap() } else { 0.0 };
+            regional_gaps += if threshold == 0.0 && !study.has_groups() { regions.system.gap() } else { 0.0 };
             pruned += usize::from(threshold == 1e-3 && !whole.system.is_exact());
             regional += usize::from(threshold == 0.0 && regions.system.gap() > 1e-9);
         }
     }
     assert!(pruned > 100 && regional > 50, "{pruned} were pruned and {regional} regional");
-    assert!(regional_gaps / 240.0 < 0.1, "{regional_gaps}");
+    assert!(regional_gaps / 180.0 < 0.1, "{regional_gaps}");
 }
 
 const LOW_START: Start = Start { radius: 1, spared_pairs: 0, threshold: 1e3, small_grid: 1.0, prefers_regions: false };
 
 fn refined(study: &Study, tolerance: f64) -> Solution {
     let control = Control::new();
-    let solver = RegionSolver::new(study, tolerance, true, &control);
+    let solver = RegionSolver::new(study, tolerance, true, &control).with_frequencies();
     let mut best = BestBounds::new(&solver);
     refine(&solver, &Neighbourhoods::new(study), &mut best, LOW_START, None, &control).unwrap();
     best.into_solution(&vec![true; study.components().len()], None)
@@ -118,6 +119,25 @@ fn refining_meets_the_tolerance_with_true_bounds() {
         let solution = refined(&study, 1e-4);
         assert_bounds(seed, &study, &solution, &brute_force(&study), 1e-4);
     }
+}
+
+#[test]
+fn recorded_regions_bound_a_study_in_which_every_rate_is_another() {
+    let mut inexact = 0;
+    for (seed, study) in studies(120) {
+        let control = Control::new();
+        let solver = RegionSolver::new(&study, 1e-2, true, &control).keeping_tapes();
+        let (mut best, start) = (BestBounds::new(&solver), Start { prefers_regions: seed % 2 == 0, ..LOW_START });
+        refine(&solver, &Neighbourhoods::new(&study), &mut best, start, None, &control).unwrap();
+        let recording =
+            Recording { regions: best.into_tapes().unwrap(), matters: vec![true; study.components().len()] };
+        let factor = |id: ComponentId| (id, if study.unit(id).is_some() { 0.5 } else { 0.3 + (id.index() % 4) as f64 });
+        let other = study.with_rates_times(study.component_ids().map(factor));
+        let found = &recording.solve(&[study.clone(), other.clone()], &control).unwrap()[1];
+        assert_bounds(seed, &other, found, &brute_force(&other), 1.0);
+        inexact += usize::from(found.system.gap() > 1e-9);
+    }
+    assert!(inexact > 20, "{inexact}");
 }
 
 /// Eight studies of the same graph: with one component out, with two, with one less reliable, and of one load point.
@@ -141,7 +161,7 @@ fn a_compiled_study_serves_its_variants_exactly_pruned_and_by_regions() {
         let (variants, settings) = (variants(seed, &study), Settings { tolerance: 1e-3, ..Settings::default() });
         let truths: Vec<BruteForce> = variants.iter().map(brute_force).collect();
         let check = |start: Start, tries_exact: bool, in_full: bool, max_gap: f64| {
-            let compiled = Compiled::starting(&study, &variants, &settings, start, tries_exact)?;
+            let compiled = Compiled::starting(&study, &variants, (&settings, settings.tolerance), start, tries_exact)?;
             let solutions = compiled.solve(&variants, in_full, &settings.control);
             for ((variant, truth), solution) in variants.iter().zip(&truths).zip(&solutions) {
                 solution.iter().for_each(|solution| assert_bounds(seed, variant, solution, truth, max_gap));
@@ -152,7 +172,8 @@ fn a_compiled_study_serves_its_variants_exactly_pruned_and_by_regions() {
             let (_, solutions) = check(LOW_START, true, in_full, 1e-11).unwrap();
             assert_eq!(solutions.len(), variants.len());
             assert!(
-                solutions.iter().all(|found| found.system.is_exact() && found.failures_per_year.is_some() == in_full)
+                solutions.iter().all(|found| found.system.is_exact() && found.failures_per_year.is_some() == in_full),
+                "seed {seed}"
             );
             exact += solutions.len();
         }
@@ -172,7 +193,8 @@ fn lanes_and_kept_regions_agree_with_solves_of_their_own_on_a_lattice() {
     let exact: Vec<Solution> = variants.iter().map(|variant| solve(variant, &settings).unwrap()).collect();
     let regions = Start { prefers_regions: true, radius: 2, threshold: 0.02, ..LOW_START };
     for (start, tries_exact) in [(LOW_START, true), (LOW_START, false), (regions, false)] {
-        let compiled = Compiled::starting(&study, &variants, &settings, start, tries_exact).unwrap();
+        let compiled =
+            Compiled::starting(&study, &variants, (&settings, settings.tolerance), start, tries_exact).unwrap();
         assert_eq!(compiled.tape_length().is_some(), !start.prefers_regions);
         let found = compiled.solve(&variants, false, &settings.control);
         assert!(found.iter().flatten().count() >= 6);

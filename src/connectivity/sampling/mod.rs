@@ -80,7 +80,9 @@ impl<'a> StateSampler<'a> {
         let loads: Vec<_> =
             study.load_points().iter().map(|point| (diagram.goal(study, point.node), point.weight)).collect();
         let greatest = loads.iter().map(|&(goal, _)| goal).max_by_key(|goal| goal.demand);
-        let is_pooled = greatest.is_some_and(|goal| diagram.needs_pooling(goal)) || derated_unit(study).is_some();
+        let is_pooled = greatest.is_some_and(|goal| diagram.needs_pooling(goal))
+            || derated_unit(study).is_some()
+            || diagram.has_scattered_groups;
         Self {
             diagram,
             loads,

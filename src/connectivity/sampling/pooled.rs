@@ -1,4 +1,4 @@
-//! Evaluates states in which a load point needs the capacity of several units.
+//! Evaluates states in which a load point needs the capacity of several units, or a group has several gates.
 
 use super::{
     Evaluator,

@@ -101,7 +101,13 @@ impl OutcomeSums {
             } else {
                 system.plus(birnbaum.scaled(study.availability(id).p()))
             };
-            Conditional { failed: failed.within(0.0, 1.0), perfect: perfect.within(0.0, 1.0), birnbaum, improvement }
+            Conditional {
+                failed: failed.within(0.0, 1.0),
+                perfect: perfect.within(0.0, 1.0),
+                birnbaum,
+                improvement,
+                is_mixed: false,
+            }
         };
         let components = study.component_ids().zip(&self.components).map(conditional).collect();
         Solution {

@@ -1,14 +1,15 @@
 //! A list of minimal sets or their count, and how complete it is.
 
-use std::{cmp::Reverse, fmt, ops::Range};
+use std::{cmp::Reverse, collections::BTreeSet, fmt, ops::Range};
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::Quantification;
 use crate::{
     base::{Stop, Warnings},
     connectivity::diagram::{target_id, unit_notes},
-    model::{ComponentId, Study},
+    model::{Availability, ComponentId, Study},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,17 +26,20 @@ impl SetKind {
         }
     }
 
-    /// How the sets treat plants, if the study has any.
+    /// How the sets treat plants, groups and weather, if the study has any.
     pub(super) fn notes(self, study: &Study) -> Vec<String> {
-        match self {
-            Self::Path if study.has_plants() => vec![
-                "A path is a route from a source. It leaves out the plant's units, and one plant may not meet the demand; \
-                 `gridrel cuts` and `gridrel events` count units and their capacity."
-                    .to_owned(),
-            ],
-            Self::Path => Vec::new(),
-            Self::Cut => unit_notes(study),
-        }
+        let units = "A path is a route from a source. It leaves out the plant's units, and one plant may not meet the \
+                     demand; `gridrel cuts` and `gridrel events` count units and their capacity.";
+        let groups = "A path lists no common-cause group, but its probability is that its groups work too.";
+        let weather = "Each probability is the mean over the states of the weather.";
+        let is_path = self == Self::Path;
+        let own = [
+            (is_path && study.has_plants(), units),
+            (is_path && study.has_groups(), groups),
+            (study.has_weather(), weather),
+        ];
+        let own = own.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note.to_owned());
+        if is_path { Vec::new() } else { unit_notes(study) }.into_iter().chain(own).collect()
     }
 }
 
@@ -51,8 +55,12 @@ pub struct Sets {
     pub(crate) notes: Vec<String>,
     pub(super) warnings: Warnings,
     pub(crate) figures: Option<Quantification>,
-    /// By component: its id, and its probability of being in the state that a set asks of it.
-    components: Vec<(String, f64)>,
+    /// By component.
+    ids: Vec<String>,
+    /// By state of the weather: its share of the time, and each component's probability of being as a set asks.
+    chances: Vec<(f64, Vec<f64>)>,
+    /// For paths: the groups that hold a component, and so must work with it.
+    holders: FxHashMap<ComponentId, Vec<ComponentId>>,
     members: Vec<ComponentId>,
     entries: Vec<(Range<usize>, f64)>,
     pub(crate) max_order: Option<usize>,
@@ -66,21 +74,24 @@ pub struct Sets {
 /// One minimal path or minimal cut.
 #[derive(Clone, Copy, Debug)]
 pub struct Set<'a> {
-    components: &'a [(String, f64)],
+    ids: &'a [String],
     members: &'a [ComponentId],
     probability: f64,
 }
 
 impl Sets {
     pub(super) fn new(study: &Study, kind: SetKind, max_order: Option<usize>) -> Self {
-        let chance = |id| if kind == SetKind::Path { study.availability(id).p() } else { study.availability(id).q() };
+        let chance = if kind == SetKind::Path { Availability::p } else { Availability::q };
+        let chances = |state: &Study| study.component_ids().map(|id| chance(state.availability(id))).collect();
         Self {
             kind,
             target: target_id(study),
             notes: kind.notes(study),
             warnings: study.all_warnings(),
             figures: None,
-            components: study.component_ids().map(|id| (study.component(id).reference(), chance(id))).collect(),
+            ids: study.component_ids().map(|id| study.component(id).reference()).collect(),
+            chances: study.in_each_weather().into_iter().map(|(share, state)| (share, chances(state))).collect(),
+            holders: if kind == SetKind::Path { study.holders() } else { FxHashMap::default() },
             members: Vec::new(),
             entries: Vec::new(),
             max_order,
@@ -91,7 +102,10 @@ impl Sets {
     }
 
     pub(super) fn push(&mut self, set: &[ComponentId]) {
-        let probability = set.iter().map(|id| self.components[id.index()].1).product();
+        let groups: BTreeSet<_> = set.iter().filter_map(|id| self.holders.get(id)).flatten().collect();
+        let product =
+            |each: &[f64]| set.iter().chain(groups.iter().copied()).map(|id| each[id.index()]).product::<f64>();
+        let probability = self.chances.iter().map(|(share, each)| share * product(each)).sum();
         self.entries.push((self.members.len()..self.members.len() + set.len(), probability));
         self.members.extend(set);
     }
@@ -138,7 +152,7 @@ impl Sets {
     /// The sets, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Set<'_>> + DoubleEndedIterator + Clone {
         self.entries.iter().map(|(range, probability)| Set {
-            components: &self.components,
+            ids: &self.ids,
             members: &self.members[range.clone()],
             probability: *probability,
         })
@@ -148,7 +162,7 @@ impl Sets {
 impl<'a> Set<'a> {
     /// The components' ids: a path's from the source onwards, a cut's in file order.
     pub fn ids(self) -> impl ExactSizeIterator<Item = &'a str> {
-        self.members.iter().map(|id| self.components[id.index()].0.as_str())
+        self.members.iter().map(|id| self.ids[id.index()].as_str())
     }
 
     /// How many components it has.

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     base::{Control, Estimate, Result, Settings},
-    connectivity::{Solution, elimination},
+    connectivity::{Solution, elimination, weather},
     graph::Adjacency,
     model::{ComponentId, ComponentKind, Study},
 };
@@ -53,13 +53,16 @@ pub fn quantified_cuts(study: &Study, options: &Options, tolerance: f64) -> Resu
     let units = study.component_ids().filter(|&id| study.unit(id).is_some());
     let two_state = study.with_availabilities(units.map(|id| (id, study.availability(id))));
     crate::base::threads::ensure();
-    let solution = elimination::solve(&two_state, &settings)?;
+    let solution = weather::solve(&two_state, &settings, elimination::solve)?;
     let mut cuts = super::cuts(study, options)?;
-    let log_none_out: f64 = cuts.iter().map(|cut| (-cut.probability()).ln_1p()).sum();
+    let any_out = |(share, state): (f64, &Study)| {
+        let log_none_out: f64 = cuts.iter().map(|cut| (-union::all_out(state, cut.components())).ln_1p()).sum();
+        share * log_none_out.exp_m1().abs()
+    };
     let figures = Quantification {
         unreliability: solution.system,
         rare_event: cuts.iter().fold(0.0, |sum, cut| sum + cut.probability()),
-        esary_proschan: log_none_out.exp_m1().abs(),
+        esary_proschan: study.in_each_weather().into_iter().map(any_out).sum(),
         fussell_vesely: fussell_vesely(study, &cuts, &solution, &options.control),
     };
     cuts.figures = Some(figures);
@@ -75,13 +78,18 @@ fn fussell_vesely(study: &Study, cuts: &Sets, solution: &Solution, control: &Con
     // Where cuts are missing the figure is bounded anyway, and the first few give its lower end.
     let steps = UNION_STEPS / members.len().max(1) / if cuts.exhaustive { 1 } else { 20 };
 
+    let states = study.in_each_weather();
     let importance = |id: ComponentId| {
         let own: Vec<Set<'_>> = holding[id.index()].iter().map(|&at| all[at as usize]).collect();
-        let listed = union::probability(study, &own, if control.check().is_ok() { steps } else { 0 });
+        let steps = if control.check().is_ok() { steps } else { 0 };
+        let in_state = |&(share, state): &(f64, &Study)| union::probability(state, &own, steps).scaled(share);
+        let listed = states.iter().map(in_state).fold(Estimate::exact(0.0), Estimate::plus);
         // Such a cut is out whenever the component is out and critical, and only while both the
         // component and the supply are out.
-        let (given, q) = (solution.components[id.index()], study.availability(id).q());
-        let (least, most) = (q * given.birnbaum.lower(), q * given.failed.upper());
+        let given = solution.components[id.index()];
+        let most_q = states.iter().map(|(_, state)| state.availability(id).q()).fold(0.0, f64::max);
+        let least = given.improvement.map_or(most_q * given.birnbaum.lower(), Estimate::lower);
+        let most = most_q * given.failed.upper();
         let out = match cuts.exhaustive {
             true if listed.is_exact() => listed,
             true => Estimate::bounded(listed.lower().max(least), listed.upper().min(most)),

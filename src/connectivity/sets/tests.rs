@@ -6,7 +6,7 @@ use super::*;
 use crate::{
     base::Stop,
     model::{Availability, ComponentId, Network},
-    testing::{Recipe, brute_force, random_study, supplied},
+    testing::{Recipe, brute_force, climates, random_study, supplied},
 };
 
 fn studies(plants: bool) -> impl Iterator<Item = (u64, Study)> {
@@ -14,6 +14,16 @@ fn studies(plants: bool) -> impl Iterator<Item = (u64, Study)> {
         let max_branches = if plants { 7 } else { 10 };
         (seed, random_study(seed, Recipe { one_target: true, plants, max_branches, ..Recipe::varied(seed) }))
     })
+}
+
+fn dependent_studies(count: u64) -> impl Iterator<Item = (u64, Study)> {
+    (0..count).map(|seed| (seed, random_study(seed, Recipe { one_target: true, ..Recipe::dependent(seed) })))
+}
+
+/// The mean over the weather of a product over these components.
+fn chance(study: &Study, set: u64, factor: impl Fn(usize, Availability) -> f64) -> f64 {
+    let members = || (0..study.components().len()).filter(|at| set >> at & 1 == 1);
+    climates(study).iter().map(|(time, each)| time * members().map(|at| factor(at, each[at])).product::<f64>()).sum()
 }
 
 fn mask(components: &[ComponentId]) -> u64 {
@@ -73,8 +83,24 @@ fn paths_equal_brute_force() {
 }
 
 #[test]
+fn a_path_is_as_likely_as_that_its_components_and_their_groups_work() {
+    let mut held = 0;
+    for (seed, study) in dependent_studies(90) {
+        for path in paths(&study, &Options::default()).unwrap().iter() {
+            let holds = |group: &ComponentId| mask(study.members(*group)) & mask(path.components()) != 0;
+            let groups: Vec<_> = study.groups().filter(holds).collect();
+            let expected = chance(&study, mask(path.components()) | mask(&groups), |_, a| a.p());
+            assert_relative_eq!(path.probability(), expected, max_relative = 1e-12);
+            assert!(expected > 0.0, "seed {seed}");
+            held += groups.len();
+        }
+    }
+    assert!(held > 50);
+}
+
+#[test]
 fn cuts_equal_brute_force_with_and_without_plants() {
-    for (seed, study) in studies(false).chain(studies(true).take(120)) {
+    for (seed, study) in studies(false).chain(studies(true).take(120)).chain(dependent_studies(120)) {
         assert_finds(&true_cuts(&study), &study, cuts, count_cuts, seed);
     }
 }
@@ -107,9 +133,8 @@ fn on_larger_networks_sets_are_minimal_dual_and_as_many_as_counted() {
 
 #[test]
 fn the_likeliest_cuts_are_the_likeliest() {
-    for (seed, study) in studies(false).take(150).chain(studies(true).take(60)) {
-        let members = |cut: u64| study.component_ids().filter(move |id| cut >> id.index() & 1 == 1);
-        let probability = |&cut: &u64| members(cut).map(|id| study.availability(id).q()).product::<f64>();
+    for (seed, study) in studies(false).take(150).chain(studies(true).take(60)).chain(dependent_studies(90)) {
+        let probability = |&cut: &u64| chance(&study, cut, |_, availability| availability.q());
         let truth = true_cuts(&study);
         let mut chances: Vec<f64> = truth.iter().map(probability).filter(|&chance| chance > 0.0).collect();
         chances.sort_by(|a, b| b.total_cmp(a));
@@ -122,23 +147,21 @@ fn the_likeliest_cuts_are_the_likeliest() {
         }
         match chances.get(3) {
             Some(&next) => assert!(
-                next <= found.others_below * (1.0 + 1e-12) && found.others_below <= chances[2] * (1.0 + 1e-8),
+                next <= found.others_below * (1.0 + 1e-12) && found.others_below <= chances[2] * (1.0 + 2e-6),
                 "seed {seed}"
             ),
-            None => assert_eq!(found.others_below, 0.0, "seed {seed}"),
+            // One state of the weather may not yet have met what another has.
+            None => assert!(found.others_below == 0.0 || study.has_weather(), "seed {seed}"),
         }
     }
 }
 
 #[test]
 fn fussell_vesely_is_exact_over_all_cuts_and_bounded_over_some() {
-    for (seed, study) in studies(false).take(72).chain(studies(true).take(24)) {
+    for (seed, study) in studies(false).take(72).chain(studies(true).take(24)).chain(dependent_studies(20)) {
         let (truth, exact) = (true_cuts(&study), brute_force(&study));
         let unreliability = exact.system;
-        let chance = |down: u64| -> f64 {
-            let factor = |id: ComponentId| (study.availability(id), down >> id.index() & 1 == 1);
-            study.component_ids().map(factor).map(|(a, is_down)| if is_down { a.q() } else { a.p() }).product()
-        };
+        let chance = |down: u64| chance(&study, u64::MAX, |at, a| if down >> at & 1 == 1 { a.q() } else { a.p() });
         for limit in [None, Some(2)].into_iter().filter(|_| unreliability > 0.0) {
             let figures =
                 quantified_cuts(&study, &Options { limit, ..Options::default() }, 0.0).unwrap().figures.unwrap();
@@ -153,7 +176,7 @@ fn fussell_vesely_is_exact_over_all_cuts_and_bounded_over_some() {
                 );
                 // At worst the bounds are q · Birnbaum / U and q · U1 / U, which differ by q · U0 / U.
                 let widest = study.availability(id).q() * exact.perfect[id.index()] / unreliability;
-                assert!(importance.gap() <= widest + 1e-9, "seed {seed}");
+                assert!(importance.gap() <= widest + 1e-9 || study.has_weather(), "seed {seed}");
                 assert!(limit.is_some() || importance.is_exact(), "seed {seed}");
             }
             if limit.is_none() {

@@ -13,7 +13,17 @@ const ALWAYS: usize = 1;
 /// The diagram is built by recursion, which goes one call deeper for each component.
 const MAX_COMPONENTS: usize = 1000;
 
-/// Exact where `max_steps` suffice. Otherwise the cuts that are left, which should be the least
+/// The probability that these components are all out.
+pub(super) fn all_out(study: &Study, cut: &[ComponentId]) -> f64 {
+    let product = |state: &Study| cut.iter().map(|&id| state.availability(id).q()).product::<f64>();
+    if study.has_weather() {
+        study.in_each_weather().into_iter().map(|(share, state)| share * product(state)).sum()
+    } else {
+        product(study)
+    }
+}
+
+/// For a study with no weather. Exact where `max_steps` suffice. Otherwise the cuts that are left, which should be the least
 /// likely, make the gap between the bounds.
 pub(super) fn probability(study: &Study, cuts: &[Set<'_>], max_steps: usize) -> Estimate {
     let end = |probability| Decision { level: usize::MAX, up: NEVER, down: NEVER, probability };
@@ -21,7 +31,8 @@ pub(super) fn probability(study: &Study, cuts: &[Set<'_>], max_steps: usize) -> 
     let mut union = NEVER;
     for (at, cut) in cuts.iter().enumerate() {
         let Some(wider) = diagram.all_out(study, cut.components()).and_then(|cut| diagram.either(union, cut)) else {
-            let (known, rest) = (diagram.nodes[union].probability, cuts[at..].iter().map(|cut| cut.probability()));
+            let (known, rest) =
+                (diagram.nodes[union].probability, cuts[at..].iter().map(|cut| all_out(study, cut.components())));
             return Estimate::bounded(known, (known + rest.sum::<f64>()).min(1.0));
         };
         union = wider;

@@ -35,8 +35,7 @@ fn random_fleet(seed: u64) -> Fleet {
         let is_certain = seed % 5 == 4 && rng.random_bool(0.3);
         let q = if is_certain { f64::from(rng.random_range(0..2)) } else { 0.7 * rng.random::<f64>().powi(4) };
         let availability = Availability::from_odds(1.0 - q, q);
-        let mut unit =
-            Unit::new(mw(size), FailureData { availability, repair_hours: Some(rng.random_range(1.0..100.0)) });
+        let mut unit = Unit::new(mw(size), FailureData::new(availability, Some(rng.random_range(1.0..100.0))));
         if seed % 2 == 1 && q < 1.0 && rng.random_bool(0.5) {
             unit = unit.with_derated_state(mw(0.6 * size), 0.25 * rng.random::<f64>()).unwrap();
         }

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The attributes that say how likely or how frequent failure is, in the order in which they are preferred.
-const FORMS: [Attribute; 6] = [Reliability, Unavailability, ForcedOutageHours, FailureRate, FailureRatePerKm, Mttf];
+pub const FORMS: [Attribute; 6] = [Reliability, Unavailability, ForcedOutageHours, FailureRate, FailureRatePerKm, Mttf];
 const REPAIRS: [Attribute; 3] = [RepairTime, Mttr, RepairRate];
 
 impl Values<'_> {
@@ -195,11 +195,11 @@ impl Forms<'_> {
     ) -> Result<FailureData> {
         let repair_hours = repair_hours.filter(|&hours| hours > 0.0);
         let Some(frequency) = frequency.filter(|frequency| frequency.0 != Mttf || frequency.1 > 0.0) else {
-            return Ok(FailureData { availability, repair_hours });
+            return Ok(FailureData::new(availability, repair_hours));
         };
         if repair_hours.is_none() {
             let implied = HOURS_PER_YEAR * availability.q() / (availability.p() * frequency.per_year());
-            return Ok(FailureData { availability, repair_hours: Some(implied).filter(|hours| hours.is_normal()) });
+            return Ok(FailureData::new(availability, Some(implied).filter(|hours| hours.is_normal())));
         }
         let rated = self.rates(frequency, repair_hours)?;
         // A repair time or a length of the component's own completes the rates, so they beat an inherited probability.
@@ -214,7 +214,7 @@ impl Forms<'_> {
             let help = "the stated probability is used; check that rates are per year and times in hours";
             self.warnings.push(self.about(Code::Contradiction, frequency.0, message, help));
         }
-        Ok(FailureData { availability, repair_hours })
+        Ok(FailureData::new(availability, repair_hours))
     }
 
     fn warn_of_lone_repair_time(&mut self, repair_hours: Option<f64>) {

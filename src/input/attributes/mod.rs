@@ -3,6 +3,7 @@
 //! A reader gathers one component's raw [`Values`]. What they mean, which beats which, and what
 //! contradicts what, is decided here alone.
 
+mod dependence;
 mod electrical;
 mod failure;
 mod operation;
@@ -10,6 +11,7 @@ mod value;
 
 use std::{collections::BTreeSet, fmt};
 
+pub(super) use failure::FORMS;
 pub(super) use operation::device_named;
 pub(super) use value::{Grid, Value, has_plain_ends, parse_number, service, truth};
 
@@ -63,6 +65,19 @@ pub(super) enum Attribute {
     Operation(Quantity),
     Electrical(Parameter),
     Controllable,
+    Exposed,
+    ErrorFactor,
+    DataClass,
+    /// The groups that hold it.
+    CommonCause,
+    /// Of a group.
+    Members,
+    /// Of a state of the weather, as are the rest.
+    Probability,
+    HoursPerYear,
+    FailureShare,
+    /// Hours.
+    Duration,
 }
 
 impl Attribute {
@@ -101,7 +116,20 @@ impl Attribute {
         ("to_device", Self::ToDevice),
         ("normally_open", Self::NormallyOpen),
         ("controllable", Self::Controllable),
+        ("exposed", Self::Exposed),
+        ("error_factor", Self::ErrorFactor),
+        ("data_class", Self::DataClass),
+        ("common_cause", Self::CommonCause),
     ];
+    /// Those that no node or branch has.
+    pub(super) const OF_DEPENDENCE: [(&str, Self); 5] = [
+        ("members", Self::Members),
+        ("probability", Self::Probability),
+        ("hours_per_year", Self::HoursPerYear),
+        ("failure_share", Self::FailureShare),
+        ("duration", Self::Duration),
+    ];
+    pub(super) const TRAITS: [Self; 4] = [Self::Exposed, Self::ErrorFactor, Self::DataClass, Self::CommonCause];
 
     /// Every name, with its attribute.
     pub(super) fn names() -> impl Iterator<Item = (&'static str, Self)> + Clone {
@@ -117,7 +145,7 @@ impl Attribute {
 
     /// The usual name.
     pub(super) fn name(self) -> &'static str {
-        Self::names().find(|&(_, attribute)| attribute == self).map_or("", |(name, _)| name)
+        Self::names().chain(Self::OF_DEPENDENCE).find(|&(_, attribute)| attribute == self).map_or("", |(name, _)| name)
     }
 }
 
@@ -130,7 +158,9 @@ impl fmt::Display for Attribute {
             Self::Customers | Self::ServiceHours | Self::ForcedOutageHours => {
                 format!("the number of {}", self.name().replace('_', " "))
             }
-            Self::FromDevice | Self::ToDevice | Self::Controllable => format!("`{}`", self.name()),
+            Self::FromDevice | Self::ToDevice | Self::Controllable | Self::Exposed | Self::HoursPerYear => {
+                format!("`{}`", self.name())
+            }
             Self::Voltage => "the voltage".to_owned(),
             _ => format!("the {}", self.name().replace('_', " ")),
         })
@@ -200,6 +230,9 @@ impl<'a> Values<'a> {
             branch.rating(rating);
         }
         self.apply_electrical(branch, owner, warnings);
+        if let Some(traits) = self.traits(owner, warnings)? {
+            branch.extra.traits.overlay(traits);
+        }
         self.apply_switchgear(branch, owner, warnings)
     }
 
@@ -216,6 +249,9 @@ impl<'a> Values<'a> {
         overlay(&mut node.voltage_kv, self.voltage(owner)?);
         node.extra.overlay(|extra| &mut extra.position, self.coordinates(owner)?);
         self.apply_figures(&mut node.operation, owner, warnings);
+        if let Some(traits) = self.traits(owner, warnings)? {
+            node.extra.traits.overlay(traits);
+        }
         node.in_service = self.read(Attribute::InService, owner, Value::is_in_service)?.unwrap_or(node.in_service);
         node.source = self.read(Attribute::Source, owner, Value::boolean)?.unwrap_or(node.source);
         node.load = self.read(Attribute::Load, owner, Value::boolean)?.unwrap_or(node.load);
@@ -242,6 +278,9 @@ impl<'a> Values<'a> {
         unit.capacity = self.read(Attribute::Capacity, owner, Value::megawatts)?.unwrap_or(unit.capacity);
         overlay(&mut unit.kind, self.text(Attribute::Kind));
         overlay(&mut unit.failure, self.failure_data(None, owner, warnings)?);
+        if let Some(traits) = self.traits(owner, warnings)? {
+            (*unit.traits).overlay(traits);
+        }
         Ok(())
     }
 

@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
+
 use super::{
+    dependence,
     graph::{Assignment, Assignments, Edge, Graph},
     keys::{Key, style_name},
     label::{self, Names},
@@ -15,21 +18,22 @@ use crate::{
         wording::{did_you_mean, listed},
     },
     input::{
-        attributes::{Attribute, Value, Values, parse_number},
+        attributes::{Attribute, FORMS, Value, Values, parse_number},
         limits::ExpansionMeter,
         misspellings,
     },
-    model::{Branch, Megawatts, Network, Node, NodeId, Position},
+    model::{Branch, FailureData, Megawatts, Network, Node, NodeId, Position},
 };
 
 pub(super) fn network(tokens: &Tokens<'_>, graph: Graph, folder: Option<&Path>) -> Result<Network> {
-    let Graph { header, label, mut network, nodes, declared, edges, ignored } = graph;
+    let Graph { header, label, own, mut network, nodes, declared, edges, ignored } = graph;
     let name = header.name.map(|name| tokens.text(name)).unwrap_or_default();
     let title = label.map(|label| label::one_line(tokens, label, Names { graph: &name, ..Names::default() }));
     network.name = title.filter(|title| (1..=80).contains(&title.chars().count())).unwrap_or_else(|| name.to_string());
     if !ignored.is_empty() {
         network.notes.push(format!("Attributes ignored: {}.", listed(&ignored, 12)));
     }
+    dependence::read(tokens, &own, &mut network)?;
     network.reserve(0, edges.len());
     let mut builder = Builder {
         tokens,
@@ -38,6 +42,7 @@ pub(super) fn network(tokens: &Tokens<'_>, graph: Graph, folder: Option<&Path>) 
         warnings: std::mem::take(&mut network.warnings),
         network,
         labels: ExpansionMeter::default(),
+        sources: FxHashMap::default(),
     };
     let mut units = UnitReader::new(tokens, folder);
     for (node, assigned) in builder.network.node_ids().zip(nodes) {
@@ -74,6 +79,8 @@ struct Builder<'a> {
     warnings: Vec<Diagnostic>,
     /// What escapes have made of the labels.
     labels: ExpansionMeter,
+    /// By the value of a default that gave failure data: the network's number for it.
+    sources: FxHashMap<TokenId, u32>,
 }
 
 impl<'a> Builder<'a> {
@@ -108,6 +115,13 @@ impl<'a> Builder<'a> {
         Ok((values, style))
     }
 
+    /// The network's number for the default that says how often this fails, or 0 if none does.
+    fn source(&mut self, assigned: &Assignments, name: &str) -> u32 {
+        let forms = assigned.iter().filter(|item| matches!(item.key, Key::Common(form) if FORMS.contains(&form)));
+        let last = forms.max_by_key(|item| item.rank.unwrap_or(u32::MAX)).filter(|item| item.rank.is_some());
+        last.map_or(0, |item| *self.sources.entry(item.value).or_insert_with(|| self.network.data_source(name)))
+    }
+
     /// The value of one of DOT's own attributes, unless it is absent or blank.
     fn given(&self, assigned: &Assignments, key: Key) -> Option<TokenId> {
         assigned.last(key).filter(|&value| !self.tokens.text(value).trim().is_empty())
@@ -118,12 +132,16 @@ impl<'a> Builder<'a> {
         let position = self.given(assigned, Key::Pos).and_then(|value| self.position(value));
         let list = self.given(assigned, Key::Units);
         let other_name = self.given(assigned, Key::Name).map(|name| self.tokens.text(name).trim().to_owned());
+        let source = self.source(assigned, "node default");
         let node = self.network.node_mut(id);
         let owner = format!("node {}", node.name);
         if !style.is_empty() || position.is_some() {
             (node.extra.style, node.extra.position) = (style, position);
         }
         values.apply_to_node(node, &owner, &mut self.warnings)?;
+        if let Some(failure) = node.failure_data() {
+            node.failure(FailureData { source, ..failure });
+        }
         node.label = node.label.take().or(other_name.filter(|name| *name != node.name));
         let name = node.name.clone();
         self.network.node_mut(id).units = units.read(&name, list, assigned, &mut self.network)?;
@@ -177,6 +195,7 @@ impl<'a> Builder<'a> {
         }
         let id = self.given(assigned, Key::Id);
         branch.id = id.map(|id| tokens.text(id).trim().into()).unwrap_or_default();
+        let source = self.source(assigned, "edge default");
         let branch = self.network.insert(branch).map_err(|error| match (error.diagnostic(), id) {
             (Some(duplicate), Some(id)) => duplicate.clone().at(tokens.place(id)).into(),
             _ => error,
@@ -185,6 +204,7 @@ impl<'a> Builder<'a> {
         let id = std::mem::take(&mut branch.id);
         values.apply_to_branch(branch, &format_args!("branch {id}"), &mut self.warnings)?;
         branch.id = id;
+        branch.failure.iter_mut().for_each(|failure| failure.source = source);
         // `from_device` is at the end that the statement names first, whichever way the branch conducts.
         if branch.from != edge.tail {
             branch.operation.end_devices.reverse();

@@ -66,6 +66,8 @@ pub(super) struct Edge {
 pub(super) struct Graph {
     pub header: Header,
     pub label: Option<TokenId>,
+    /// The attributes of the graph and of its subgraphs.
+    pub own: Vec<Assignment>,
     /// The nodes, with only their names and places so far, and the warnings.
     pub network: Network,
     pub nodes: Vec<Assignments>,
@@ -84,7 +86,16 @@ impl Graph {
         let mut walk = Walk {
             tokens,
             parser,
-            graph: Self { header, label: None, network: Network::new(), nodes, declared, edges, ignored },
+            graph: Self {
+                header,
+                label: None,
+                own: Vec::new(),
+                network: Network::new(),
+                nodes,
+                declared,
+                edges,
+                ignored,
+            },
             subgraphs: vec![Subgraph::default()],
             named_subgraphs: FxHashMap::default(),
             mentions: Vec::new(),
@@ -158,6 +169,7 @@ impl Walk<'_> {
             (Target::Graph, _) => {
                 let label = assigned.iter().rfind(|item| item.key == Key::Common(Attribute::Label));
                 self.graph.label = label.filter(|_| scope.subgraph == 0).map(|label| label.value).or(self.graph.label);
+                self.graph.own.extend(assigned);
             }
             (_, []) => {
                 let side = if target == Target::Node { FOR_NODES } else { FOR_EDGES };
@@ -329,7 +341,10 @@ impl Walk<'_> {
             }
             Meaning::Misplaced(home) => {
                 let [here, home] = [target, home].map(|target| format!("{target:?}").to_lowercase());
-                let help = format!("give it to one {home}, or to all that follow with {home} [{name}=...]");
+                let help = match home.as_str() {
+                    "graph" => format!("write it as a statement of its own: {name}=..."),
+                    _ => format!("give it to one {home}, or to all that follow with {home} [{name}=...]"),
+                };
                 warn(Code::Ignored, format!("`{name}` means nothing on this {here}, so it is ignored"), help);
             }
             Meaning::Unknown if !self.graph.ignored.iter().take(100).any(|seen| seen == name) => {

@@ -28,6 +28,8 @@ pub(super) enum Key {
     Units,
     /// `unit_3_name`: a detail of the node's third unit.
     Unit(u32, UnitKey),
+    /// `group_2_members`: an attribute of the graph's second group, or with none, its name.
+    Item(Item, u32, Option<Attribute>),
     /// One of Graphviz's, by its position among them.
     Style(u8),
 }
@@ -37,6 +39,13 @@ pub(super) enum UnitKey {
     Name,
     Derated,
     Common(Attribute),
+}
+
+/// What a graph may have besides its nodes and edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Item {
+    Group,
+    Weather,
 }
 
 #[derive(Clone, Copy)]
@@ -93,7 +102,9 @@ pub(super) fn meaning(name: &str, target: Target) -> Meaning {
     if name == "name" {
         return if target == Target::Graph { Meaning::Dropped } else { Meaning::Unknown };
     }
-    if let Some(home) = [Target::Edge, Target::Node].into_iter().find(|&home| ours(&name, home).is_some()) {
+    if let Some(home) =
+        [Target::Edge, Target::Node, Target::Graph].into_iter().find(|&home| ours(&name, home).is_some())
+    {
         return Meaning::Misplaced(home);
     }
     // A node's `x` is a coordinate, and a graph's `ratio` is Graphviz's.
@@ -111,7 +122,7 @@ fn ours(name: &str, target: Target) -> Option<Key> {
     let common = Attribute::named(name).filter(|&attribute| suits(attribute, target)).map(Key::Common);
     let among = |keys: &[(&str, Key)]| keys.iter().find(|(known, _)| *known == name).map(|&(_, key)| key);
     common.or_else(|| match target {
-        Target::Graph => None,
+        Target::Graph => item_detail(name),
         Target::Edge => among(&ON_EDGES),
         Target::Node => among(&ON_NODES).or_else(|| unit_detail(name)),
     })
@@ -145,6 +156,26 @@ fn unit_detail(name: &str) -> Option<Key> {
     Some(Key::Unit(number.parse().ok()?, detail))
 }
 
+fn item_detail(name: &str) -> Option<Key> {
+    let (item, rest) = name.split_once('_')?;
+    let item = [("group", Item::Group), ("weather", Item::Weather)].into_iter().find(|known| known.0 == item)?.1;
+    let (number, detail) = rest.split_once('_')?;
+    let own = Attribute::OF_DEPENDENCE.into_iter().find(|known| known.0 == detail).map(|(_, attribute)| attribute);
+    let attribute = match (item, own) {
+        _ if detail == "name" => None,
+        (Item::Group, Some(Attribute::Members)) => own,
+        (Item::Weather, Some(attribute)) if attribute != Attribute::Members => own,
+        // A group has the failure data that a unit can have.
+        (Item::Group, None) => match unit_detail(&format!("unit_1_{detail}"))? {
+            Key::Unit(_, UnitKey::Common(Attribute::Kind | Attribute::CommonCause)) => return None,
+            Key::Unit(_, UnitKey::Common(attribute)) => Some(attribute),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(Key::Item(item, number.parse().ok()?, attribute))
+}
+
 /// The attribute that an unknown name is a misspelling of, or another word for.
 fn likely(name: &str) -> Option<&'static str> {
     const OTHER_WORDS: [(&str, &str); 14] = [
@@ -172,4 +203,6 @@ fn likely(name: &str) -> Option<&'static str> {
         .or_else(|| names.clone().filter(with_unit).max_by_key(|known| known.len()))
         .or_else(|| nearest(name, names))
         .or_else(|| name.starts_with("unit_").then_some("unit_1_name"))
+        .or_else(|| name.starts_with("group_").then_some("group_1_members"))
+        .or_else(|| name.starts_with("weather_").then_some("weather_1_probability"))
 }

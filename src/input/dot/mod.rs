@@ -4,6 +4,7 @@
 //! Time and memory are linear in the file's size plus the edges that it makes.
 
 mod build;
+mod dependence;
 mod fault;
 mod graph;
 mod keys;

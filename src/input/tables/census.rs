@@ -47,7 +47,7 @@ struct Census {
 impl Census {
     fn add(&mut self, role: Role, table: &Table<'_>) -> Result<()> {
         let fields: &[Field] = match role {
-            Role::Buses => &[],
+            Role::Buses | Role::Groups | Role::Weather => &[],
             Role::Loads => &[Field::Id],
             Role::Units => &[Field::Bus],
             Role::Branches | Role::Lines | Role::Transformers => {

@@ -4,6 +4,7 @@ mod branches;
 mod buses;
 mod census;
 mod content;
+mod dependence;
 mod fleet;
 mod layer;
 mod loads;

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     branches::{self, Context},
     buses::{self, Directory},
-    census,
+    census, dependence,
     layer::{self, BRANCHES, BUSES, Field, Remarks, Schema, Sheet, Table, UNITS},
     source::{self, Role},
     units, unread,
@@ -57,9 +57,13 @@ pub fn network_from_workbook(name: &str, bytes: &[u8]) -> Result<Network> {
     assemble(&tables, remarks)
 }
 
-/// A table named `load` may be a series in time, which is no part of a network.
+/// A table named `load` or `weather` may be a series in time, which is no part of a network.
 fn role_by_name(name: &str, sheet: &Sheet) -> Option<Role> {
-    Role::named(name).filter(|&role| role != Role::Loads || layer::has_field(sheet, &BUSES, Field::Id))
+    match Role::named(name) {
+        Some(Role::Loads) => layer::has_field(sheet, &BUSES, Field::Id).then_some(Role::Loads),
+        None | Some(Role::Groups | Role::Weather) => dependence::role_of(sheet),
+        role => role,
+    }
 }
 
 /// A column of names alone does not make a sheet part of the network.
@@ -156,6 +160,9 @@ fn assemble(tables: &[(Role, &Sheet)], mut remarks: Remarks) -> Result<Network> 
     }
     for sheet in playing(Role::Units) {
         Table::read(sheet, &UNITS, &mut remarks, |table| read_units(table, &mut network, &mut directory))?;
+    }
+    for &(role, sheet) in tables.iter().filter(|table| matches!(table.0, Role::Groups | Role::Weather)) {
+        dependence::read(role, sheet, &mut network, &mut remarks)?;
     }
     if !is_listed {
         remarks.warnings.extend(buses::misspelt(&network, listed));

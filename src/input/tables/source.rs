@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::layer::{self, BRANCHES, BUSES, Field, LOADS, Remarks, SCHEDULE, Schema, Sheet, UNITS, words};
+use super::layer::{
+    self, BRANCHES, BUSES, Field, GROUPS, LOADS, Remarks, SCHEDULE, Schema, Sheet, UNITS, WEATHER, words,
+};
 use crate::{
     base::{Code, Diagnostic, Result, wording::listed},
     input::readers::{Body, Input},
@@ -18,15 +20,19 @@ pub(super) enum Role {
     Lines,
     Transformers,
     Units,
+    Groups,
+    Weather,
 }
 
-const NAMES: [(Role, &[&str]); 6] = [
+const NAMES: [(Role, &[&str]); 8] = [
     (Role::Buses, &["buses", "bus", "busses", "nodes", "node", "substations", "loadpoints"]),
     (Role::Loads, &["loads", "load", "demands", "demand"]),
     (Role::Branches, &["branches", "branch", "edges", "sections", "breakers", "switches"]),
     (Role::Lines, &["lines", "line", "cables", "cable"]),
     (Role::Transformers, &["transformers", "transformer", "trafos", "trafo"]),
     (Role::Units, &["units", "unit", "generators", "generator", "gens", "gen", "generation", "plants"]),
+    (Role::Groups, &["groups", "group", "commoncause", "commoncauses", "commonmode"]),
+    (Role::Weather, &["weather"]),
 ];
 
 impl Role {
@@ -42,6 +48,8 @@ impl Role {
             Self::Buses | Self::Loads => &BUSES,
             Self::Branches | Self::Lines | Self::Transformers => &BRANCHES,
             Self::Units => &UNITS,
+            Self::Groups => &GROUPS,
+            Self::Weather => &WEATHER,
         }
     }
 

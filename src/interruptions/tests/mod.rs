@@ -83,6 +83,21 @@ fn random_network(seed: u64) -> Network {
     parse_network("random.dot", &(text + "}")).unwrap()
 }
 
+/// Every third network gets one or two common causes, of any branches and nodes.
+fn with_groups(mut network: Network, seed: u64) -> Network {
+    let rng = &mut ChaCha8Rng::seed_from_u64(!seed);
+    let nodes = network.nodes().iter().take(3).map(|node| format!("node:{}", node.name));
+    let names: Vec<String> = network.branches().iter().map(|branch| branch.id.to_string()).chain(nodes).collect();
+    for group in 0..[0, 1, 0, 0, 2, 0][seed as usize % 6] {
+        let members: Vec<&str> =
+            (0..rng.random_range(2..4)).map(|_| &*names[rng.random_range(0..names.len())]).collect();
+        let failure =
+            crate::model::FailureData::from_rate(rng.random_range(0.1..1.0), rng.random_range(0.5..20.0)).unwrap();
+        network.group(&format!("g{group}"), &members, failure).unwrap();
+    }
+    network
+}
+
 fn run(study: &Study, order: Option<Order>) -> Interruptions {
     assess(study, &Options { order, ..Options::default() }, &Settings::default()).unwrap()
 }
@@ -107,7 +122,7 @@ fn random_networks_agree_with_the_naive_twin_at_every_order() {
     let cases = std::env::var("GRIDREL_SEEDS").map_or(150, |count| count.parse().unwrap());
     let mut seen = Share::default();
     for seed in 0..cases {
-        let network = random_network(seed);
+        let network = with_groups(random_network(seed), seed);
         let (twin, study) = (Twin::new(&network), Study::new(network).unwrap());
         let results = [Some(Order::First), Some(Order::Second), None].map(|order| run(&study, order));
         results.iter().for_each(assert_shares_add_up);

@@ -20,6 +20,8 @@ pub struct Part {
     pub passive: f64,
     pub temporary: f64,
     pub demand: f64,
+    /// Of a group, which is a part with no wires.
+    pub members: Set,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,7 +71,9 @@ impl Twin {
             nodes.map(|n| Part { demand: n.demand.unwrap_or_default().get(), ..part(n.extra.failure, &n.operation) });
         let sources = (0..network.nodes().len()).filter(|&at| network.nodes()[at].is_source()).collect();
         let mut twin = Self { parts: parts.collect(), wires: Vec::new(), sources };
+        let mut bodies = Vec::new();
         for branch in network.branches() {
+            bodies.push(twin.parts.len());
             let (body, own) = (twin.parts.len(), part(branch.failure, &branch.operation));
             twin.parts.push(Part { rating: branch.rating.map(|mw| mw.get()).filter(|_| own.is_tie), ..own.clone() });
             for (end, node) in branch.end_indices().enumerate() {
@@ -88,7 +92,25 @@ impl Twin {
                 twin.wires.extend([(from, middle, !branch.one_way), (middle, to, !branch.one_way)]);
             }
         }
+        for group in &network.groups {
+            let member = |name: &String| match name.strip_prefix("node:") {
+                Some(node) => network.node_named(node).unwrap().index(),
+                None => bodies[network.branch_index(name).unwrap()],
+            };
+            let members = group.members.iter().map(member).collect();
+            twin.parts.push(Part { members, ..part(Some(group.failure), &Default::default()) });
+        }
         twin
+    }
+
+    /// What a part's fault strikes.
+    fn struck(&self, part: usize) -> Set {
+        if self.parts[part].members.is_empty() { [part].into() } else { self.parts[part].members.clone() }
+    }
+
+    /// The same, but for what is dead already.
+    fn faulted(&self, part: usize, away: &Set) -> Set {
+        &self.struck(part) - &union(away, &self.ties())
     }
 
     pub fn all(&self, test: impl Fn(&Part) -> bool) -> Set {
@@ -124,7 +146,8 @@ impl Twin {
     }
 
     pub fn block(&self, part: usize) -> Set {
-        self.grow([part].into(), &self.all(|part| part.is_tie || part.device.is_some()), true)
+        let switches = self.all(|part| part.is_tie || part.device.is_some());
+        union(&self.struck(part), &self.grow(&self.struck(part) - &switches, &switches, true))
     }
 
     /// The zone, and the devices that trip.
@@ -133,9 +156,9 @@ impl Twin {
             return (self.block(part), Set::new());
         }
         let mut guards = self.all(|part| part.device.is_some_and(Device::protects));
-        guards.retain(|&guard| Some(guard) != stuck && guard != part && !away.contains(&guard));
+        guards.retain(|&guard| Some(guard) != stuck && !self.struck(part).contains(&guard) && !away.contains(&guard));
         let open = union(away, &self.ties());
-        let zone = self.grow([part].into(), &union(&guards, &open), true);
+        let zone = self.grow(self.faulted(part, away), &union(&guards, &open), true);
         let live = self.live(&union(&zone, &open));
         guards.retain(|&guard| self.touches(guard, &zone) && self.touches(guard, &live));
         (zone, guards)
@@ -147,7 +170,10 @@ impl Twin {
         let ready = self.all(|p| (p.is_tie || p.device.is_some()) && (p.switching <= time || recloses(p)));
         let open = union(tripped, &self.ties());
         let dead = match kind {
-            Kind::Active => self.grow([part].into(), &union(&union(&ready, &open), away), true),
+            Kind::Active => union(
+                &self.struck(part),
+                &self.grow(self.faulted(part, away), &union(&union(&ready, &open), away), true),
+            ),
             Kind::Passive => self.block(part),
             Kind::Temporary => Set::new(),
         };
@@ -212,7 +238,9 @@ impl Twin {
             let mut sums = Figures::default();
             for part in 0..self.parts.len() {
                 self.single(load, part, &unusable, blink, &mut sums);
-                for other in (0..self.parts.len()).filter(|other| has_pairs && !self.block(part).contains(other)) {
+                for other in
+                    (0..self.parts.len()).filter(|other| has_pairs && !self.block(part).is_subset(&self.block(*other)))
+                {
                     self.pair(load, [part, other], &unusable, blink, &mut sums);
                 }
             }

@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Component, ComponentKind, Study, component, graph, weigh};
+use super::{
+    Component, ComponentKind, Study, component, graph,
+    groups::{self, Events, Groups},
+    weather, weigh,
+};
 use crate::{
     base::{
         Code, Diagnostic, Result,
@@ -14,7 +18,7 @@ use crate::{
 };
 
 /// Chooses a study's sources, targets and failure data. Nodes are named by name or label.
-/// A component's bare id means a branch first; `node:3` and `unit:3` say which is meant.
+/// A component's bare id means a branch first; `node:3`, `unit:3` and `group:3` say which is meant.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct StudyBuilder {
@@ -24,6 +28,7 @@ pub struct StudyBuilder {
     reliability: Option<Availability>,
     default_reliability: Option<Availability>,
     default_unit_availability: Option<Availability>,
+    parallel_beta: Option<f64>,
     changes: Vec<(String, Availability)>,
 }
 
@@ -36,6 +41,7 @@ impl StudyBuilder {
             reliability: None,
             default_reliability: None,
             default_unit_availability: None,
+            parallel_beta: None,
             changes: Vec::new(),
         }
     }
@@ -70,6 +76,13 @@ impl StudyBuilder {
         self
     }
 
+    /// Gives each set of parallel circuits a common cause, with `beta` times the least of their failure
+    /// rates. Each circuit's own rate falls by as much. The group's id joins theirs, as in `1+2`.
+    pub fn parallel_beta(mut self, beta: f64) -> Self {
+        self.parallel_beta = Some(beta);
+        self
+    }
+
     /// Gives one component this availability. [`Availability::FAILED`] takes it out of service.
     pub fn set(mut self, component: &str, availability: Availability) -> Self {
         self.changes.push((component.to_owned(), availability));
@@ -101,15 +114,14 @@ impl StudyBuilder {
         let mut sources = self.find_sources()?;
         let targets = self.find_targets(&sources)?;
         sources.retain(|&source| self.network[source].in_service);
-        let (components, mut availabilities) = self.failure_events(&sources);
+        let (beta, members) = self.prepare_groups()?;
+        let mut events = self.failure_events(&sources);
+        let groups = Groups::add(&mut self.network, members, beta, &mut events)?;
+        let (mut components, mut availabilities) = events;
 
-        let (reliability, has_default) = (self.reliability, self.reliability.or(self.default_reliability).is_some());
-        let mut is_overridden = vec![false; components.len()];
-        if reliability.is_some() {
-            let branches = components.partition_point(|component| component.kind() == ComponentKind::Branch);
-            availabilities[..branches].fill(reliability);
-            is_overridden[..branches].fill(true);
-        }
+        let has_default = self.reliability.or(self.default_reliability).is_some();
+        let is_given = |component: &Component| self.reliability.is_some() && component.kind() == ComponentKind::Branch;
+        let mut is_overridden: Vec<bool> = components.iter().map(is_given).collect();
         for (wanted, availability) in &self.changes {
             let is_open = |&index: &usize| !self.network.is_live(&self.network.branches()[index]);
             let open = self.network.branch_index(wanted).filter(is_open);
@@ -121,6 +133,7 @@ impl StudyBuilder {
             let id =
                 component::find(&self.network, &components, wanted).map_err(|e| e.or_at(self.network.place.clone()))?;
             (availabilities[id.index()], is_overridden[id.index()]) = (Some(*availability), true);
+            components[id.index()].source = 0;
         }
         let lacking = components.iter().zip(&availabilities).filter(|(_, given)| given.is_none());
         let lacking: Vec<_> = lacking.map(|(component, _)| component).collect();
@@ -129,8 +142,12 @@ impl StudyBuilder {
         }
 
         let (load_points, weighting) = weigh(&self.network, &targets);
+        let plain_graph = Arc::new(graph::build(&self.network, &sources, &components));
         let mut study = Study {
-            graph: Arc::new(graph::build(&self.network, &sources, &components)),
+            graph: graph::with_gates(&plain_graph, &mut components, &groups.members),
+            plain_graph,
+            groups: Arc::new(groups),
+            weather: (!self.network.weather.is_empty()).then(Arc::default),
             network: Arc::new(self.network),
             components: Arc::new(components),
             availabilities: availabilities.into_iter().map(|given| given.unwrap_or(Availability::PERFECT)).collect(),
@@ -143,7 +160,27 @@ impl StudyBuilder {
         if !has_default {
             study.warnings.extend(perfect_devices(&study));
         }
+        study.warnings.extend(groups::warnings(&study));
+        study.warnings.extend(weather::check(&study)?);
         Ok(study)
+    }
+
+    /// The share for parallel circuits, and the members of the network's own groups, whose nodes become components.
+    fn prepare_groups(&mut self) -> Result<(f64, Vec<Vec<Element>>)> {
+        let beta = self.parallel_beta.unwrap_or(0.0);
+        if !(0.0..=1.0).contains(&beta) {
+            let message = format!("the beta of parallel circuits is {beta}, but must lie between 0 and 1");
+            let help = "it is the share of their outages that they have in common, such as 0.1";
+            return Err(Diagnostic::new(Code::InvalidSetting, message).with_help(help).into());
+        }
+        self.network.groups.retain(|group| !group.is_derived || self.parallel_beta.is_none());
+        let members = self.network.group_members()?;
+        for member in members.iter().flatten() {
+            if let Element::Node(node) = *member {
+                self.network.node_mut(node).extra.failure.get_or_insert(Availability::PERFECT.into());
+            }
+        }
+        Ok((beta, members))
     }
 
     fn find_named(&self, names: &[String]) -> Result<Vec<NodeId>> {
@@ -193,23 +230,30 @@ impl StudyBuilder {
 
     /// One event for each branch in service, then for each node that can fail, then for each unit of a plant.
     /// Beside them are their availabilities, where the network or a default gives one.
-    fn failure_events(&self, sources: &[NodeId]) -> (Vec<Component>, Vec<Option<Availability>>) {
+    fn failure_events(&mut self, sources: &[NodeId]) -> Events {
+        let mut shared = |name, given: Option<Availability>| {
+            given.map(|availability| FailureData { source: self.network.data_source(name), ..availability.into() })
+        };
+        let imposed = shared("all branches", self.reliability);
+        let default = shared("branches with no data", self.default_reliability);
+        let unit_default = shared("units with no data", self.default_unit_availability);
         let network = &self.network;
         let mut events = (Vec::with_capacity(network.branches().len()), Vec::with_capacity(network.branches().len()));
-        let mut add = |element, id, given: Option<FailureData>, default: Option<Availability>| {
-            events.0.push(Component::of(network, element, id, given.and_then(FailureData::repair_hours)));
-            events.1.push(given.map(FailureData::availability).or(default));
+        let mut add = |element, id, given: Option<FailureData>| {
+            events.0.push(Component::of(network, element, id, given));
+            events.1.push(given.map(FailureData::availability));
         };
-        let default = self.reliability.or(self.default_reliability);
         for (index, branch) in network.branches().iter().enumerate().filter(|(_, branch)| network.is_live(branch)) {
             // Models list their switches by the hundred, and seldom with data. The study warns of it.
-            let default = default.or(branch.operation.device.map(|_| Availability::PERFECT));
-            add(Element::Branch(index), branch.id().to_owned(), branch.failure, default);
+            let default = default.or(branch.operation.device.map(|_| Availability::PERFECT.into()));
+            let repair_hours = branch.failure.and_then(FailureData::repair_hours);
+            let imposed = imposed.map(|data| FailureData { repair_hours, ..data });
+            add(Element::Branch(index), branch.id().to_owned(), imposed.or(branch.failure).or(default));
         }
         for id in network.node_ids().filter(|&id| network[id].in_service && network[id].extra.failure.is_some()) {
-            add(Element::Node(id), network[id].name.clone(), network[id].extra.failure, None);
+            add(Element::Node(id), network[id].name.clone(), network[id].extra.failure);
         }
-        let (default, mut taken) = (self.default_unit_availability, FxHashSet::default());
+        let (default, mut taken) = (unit_default, FxHashSet::default());
         // A source none of whose units has data is no plant, and has no limit.
         let is_plant = |node: &Node| default.is_some() || node.units.iter().any(|unit| unit.failure.is_some());
         for (source, node) in sources.iter().map(|&id| (id, &network[id])).filter(|(_, node)| is_plant(node)) {
@@ -218,7 +262,7 @@ impl StudyBuilder {
                 while !taken.insert(id.clone()) {
                     id = format!("{id}@{}.{}", node.name, index + 1);
                 }
-                add(Element::Unit(source, index), id, unit.failure, default);
+                add(Element::Unit(source, index), id, unit.failure.or(default));
             }
         }
         events
@@ -227,16 +271,10 @@ impl StudyBuilder {
 
 fn no_data(network: &Network, lacking: &[&Component]) -> Diagnostic {
     let first = lacking[0];
-    let (place, code, help) = match first.origin {
-        Element::Unit(node, index) => {
-            (&network[node].units[index].place, Code::NoUnitData, "give it a forced outage rate")
-        }
-        Element::Branch(index) => (
-            &network.branches()[index].place,
-            Code::NoBranchData,
-            "give it a reliability, or a failure_rate and a repair_time",
-        ),
-        Element::Node(node) => (&network[node].place, Code::NoNodeData, "give it a reliability"),
+    let (code, help) = match first.kind() {
+        ComponentKind::Unit => (Code::NoUnitData, "give it a forced outage rate"),
+        ComponentKind::Branch => (Code::NoBranchData, "give it a reliability, or a failure_rate and a repair_time"),
+        _ => (Code::NoNodeData, "give it a reliability"),
     };
     let others = lacking.iter().filter(|other| other.kind() == first.kind()).count() - 1;
     let others = match others {
@@ -246,7 +284,7 @@ fn no_data(network: &Network, lacking: &[&Component]) -> Diagnostic {
     Diagnostic::new(code, format!("{} {} has no failure data{others}", first.kind(), first.id))
         .with_help(help)
         .suggesting(0.99)
-        .at(place.clone())
+        .at(network.place_of(first.origin))
 }
 
 fn perfect_devices(study: &Study) -> Option<Diagnostic> {

@@ -3,7 +3,7 @@
 //! An [`Element`] is a piece of the grid. A [`Component`] is an event that takes elements out,
 //! independently of every other event. Solvers see only components, in the study's graph.
 
-use std::{fmt, slice};
+use std::fmt;
 
 use serde::Serialize;
 
@@ -12,7 +12,7 @@ use crate::{
         Code, Diagnostic, Result,
         wording::{did_you_mean, listed},
     },
-    model::{Element, Network, NodeId},
+    model::{Availability, Element, FailureData, Network, NodeId},
 };
 
 /// A component's position in its study.
@@ -40,15 +40,24 @@ pub enum ComponentKind {
     Node,
     /// A generating unit.
     Unit,
+    /// A common cause, which takes out several of the others at once.
+    Group,
+}
+
+impl ComponentKind {
+    pub(crate) const fn name(self) -> &'static str {
+        match self {
+            Self::Branch => "branch",
+            Self::Node => "node",
+            Self::Unit => "unit",
+            Self::Group => "group",
+        }
+    }
 }
 
 impl fmt::Display for ComponentKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Branch => "branch",
-            Self::Node => "node",
-            Self::Unit => "unit",
-        })
+        f.write_str(self.name())
     }
 }
 
@@ -63,22 +72,50 @@ pub struct Component {
     pub(super) shadowed: bool,
     /// Zero where it is not known. The study has the availability, which may differ between its clones.
     pub(super) repair_hours: f64,
+    /// As [`FailureData::source`].
+    pub(super) source: u32,
+    /// Whether it is a group that stands in the graph more than once.
+    pub is_scattered: bool,
 }
 
 impl Component {
     /// The failure of one element, which goes by `id`.
-    pub(super) fn of(network: &Network, origin: Element, id: String, repair_hours: Option<f64>) -> Self {
+    pub(super) fn of(network: &Network, origin: Element, id: String, given: Option<FailureData>) -> Self {
         let shadowed = match origin {
             Element::Branch(_) => false,
             Element::Node(_) => network.branch_index(&id).is_some(),
-            Element::Unit(..) => network.branch_index(&id).is_some() || network.node_named(&id).is_some(),
+            Element::Unit(..) | Element::Group(_) => {
+                network.branch_index(&id).is_some() || network.node_named(&id).is_some()
+            }
         };
-        Self { id, origin, shadowed, repair_hours: repair_hours.unwrap_or(0.0) }
+        let repair_hours = given.and_then(FailureData::repair_hours).unwrap_or(0.0);
+        Self { id, origin, shadowed, repair_hours, source: given.map_or(0, |data| data.source), is_scattered: false }
     }
 
-    /// The elements that are out while the event lasts.
-    pub fn takes_out(&self) -> &[Element] {
-        slice::from_ref(&self.origin)
+    pub(super) fn failure(&self, availability: Availability) -> FailureData {
+        FailureData::new(availability, Some(self.repair_hours).filter(|&hours| hours > 0.0))
+    }
+
+    /// `line`, `transformer`, a device such as `breaker`, or else its kind.
+    pub fn class(&self, network: &Network) -> &'static str {
+        match self.origin {
+            Element::Branch(index) => match &network.branches()[index] {
+                branch if let Some(device) = branch.operation.device => device.name(),
+                branch if network.is_transformer(branch) => "transformer",
+                _ => "line",
+            },
+            _ => self.kind().name(),
+        }
+    }
+
+    /// The class of data with whose other members its rate is wrong, if it has one.
+    pub fn data_class<'a>(&self, network: &'a Network) -> Option<&'a str> {
+        network.data_class(network.traits(self.origin), self.source)
+    }
+
+    /// Whether weather acts on it.
+    pub fn is_exposed(&self, network: &Network) -> bool {
+        network.traits(self.origin).exposed.unwrap_or_else(|| matches!(self.class(network), "line" | "group"))
     }
 
     pub fn kind(&self) -> ComponentKind {
@@ -86,6 +123,7 @@ impl Component {
             Element::Branch(_) => ComponentKind::Branch,
             Element::Node(_) => ComponentKind::Node,
             Element::Unit(..) => ComponentKind::Unit,
+            Element::Group(_) => ComponentKind::Group,
         }
     }
 
@@ -116,7 +154,7 @@ impl Element {
         match self {
             Element::Branch(index) => network.branches()[index].extra.label.as_deref(),
             Element::Node(node) => network[node].label.as_deref(),
-            Element::Unit(..) => None,
+            Element::Unit(..) | Element::Group(_) => None,
         }
     }
 
@@ -133,6 +171,7 @@ impl Element {
             }
             Element::Node(_) => "node".to_owned(),
             Element::Unit(node, index) => format!("{} MW unit at {}", network[node].units[index].capacity, shown(node)),
+            Element::Group(index) => format!("common cause of {}", listed(&network.groups[index].members, 4)),
         }
     }
 }
@@ -143,6 +182,7 @@ pub(super) fn split_kind<'a>(network: &Network, wanted: &'a str) -> (Option<Comp
         Some(("branch", id)) => (Some(ComponentKind::Branch), id),
         Some(("node", id)) => (Some(ComponentKind::Node), id),
         Some(("unit", id)) => (Some(ComponentKind::Unit), id),
+        Some(("group", id)) => (Some(ComponentKind::Group), id),
         _ => (None, wanted),
     }
 }

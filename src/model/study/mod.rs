@@ -3,8 +3,11 @@
 mod builder;
 mod component;
 mod graph;
+mod groups;
+mod kinds;
+mod weather;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use builder::StudyBuilder;
 pub use component::{Component, ComponentId, ComponentKind};
@@ -12,6 +15,7 @@ pub use graph::{Graph, Link, Supply, Vertex};
 use petgraph::Direction;
 use serde::Serialize;
 
+use self::groups::Groups;
 use super::{Availability, Element, FailureData, Megawatts, Network, Node, NodeId, Unit};
 use crate::{
     base::{Code, Diagnostic, Estimate, Result, Warnings, wording::listed},
@@ -39,6 +43,9 @@ pub struct LoadPoint {
     pub weight: f64,
 }
 
+/// By state of the weather: its share of the time, and the study in it.
+type InEachWeather = Vec<(f64, Study)>;
+
 /// A network with its sources, load points and failure data settled.
 ///
 /// It has at least one source and one load point, and every component has an availability.
@@ -47,6 +54,10 @@ pub struct LoadPoint {
 pub struct Study {
     network: Arc<Network>,
     graph: Arc<Graph>,
+    plain_graph: Arc<Graph>,
+    groups: Arc<Groups>,
+    /// Where it has weather: the study in each state, once that is needed.
+    weather: Option<Arc<OnceLock<InEachWeather>>>,
     /// The failure events, from which the graph is built.
     components: Arc<Vec<Component>>,
     /// By component.
@@ -107,11 +118,17 @@ impl Study {
         self
     }
 
+    /// With every failure event in it.
     pub(crate) fn graph(&self) -> &Graph {
         &self.graph
     }
 
-    /// Branches in file order, then nodes that can fail, then units.
+    /// With no gates, for an analysis that follows the groups to their [members](Self::members) itself.
+    pub(crate) fn plain_graph(&self) -> &Graph {
+        &self.plain_graph
+    }
+
+    /// Branches in file order, then nodes that can fail, then units, then groups.
     pub(crate) fn components(&self) -> &[Component] {
         &self.components
     }
@@ -125,8 +142,7 @@ impl Study {
     }
 
     pub(crate) fn failure(&self, id: ComponentId) -> FailureData {
-        let repair_hours = Some(self.component(id).repair_hours).filter(|&hours| hours > 0.0);
-        FailureData { availability: self.availability(id), repair_hours }
+        self.component(id).failure(self.availability(id))
     }
 
     pub(crate) fn availability(&self, id: ComponentId) -> Availability {
@@ -138,6 +154,9 @@ impl Study {
     pub(crate) fn unit(&self, id: ComponentId) -> Option<Unit> {
         let Element::Unit(node, index) = self.component(id).origin else { return None };
         let mut unit = self.network[node].units[index].clone();
+        // Where its rate is scaled, its states keep their shares of the time that it is not out.
+        let scale = self.availability(id).p() / unit.availability().p();
+        unit.derated.iter_mut().filter(|_| scale.is_finite()).for_each(|(_, probability)| *probability *= scale);
         unit.failure = Some(self.failure(id));
         if self.is_overridden[id.index()] {
             unit.derated.clear();
@@ -145,12 +164,25 @@ impl Study {
         Some(unit)
     }
 
-    /// Whether any source is limited by its units.
-    pub(crate) fn has_plants(&self) -> bool {
-        self.components.last().is_some_and(|component| component.kind() == ComponentKind::Unit)
+    /// A unit's size, and zero for any other component.
+    pub(crate) fn capacity(&self, id: ComponentId) -> Megawatts {
+        let Element::Unit(node, index) = self.component(id).origin else { return Megawatts::ZERO };
+        self.network[node].units[index].capacity
     }
 
+    /// Whether any source is limited by its units.
+    pub(crate) fn has_plants(&self) -> bool {
+        let elements = &self.components[..self.components.len() - self.groups().len()];
+        elements.last().is_some_and(|component| component.kind() == ComponentKind::Unit)
+    }
+
+    /// The nodes that supply it.
     pub(crate) fn sources(&self) -> impl Iterator<Item = NodeId> {
+        self.plain_graph.node_indices().filter(|&vertex| self.plain_graph[vertex].supply != Supply::None)
+    }
+
+    /// The vertices of the graph that have supply. A group moves what it holds behind a gate.
+    pub(crate) fn supplies(&self) -> impl Iterator<Item = NodeId> {
         self.graph.node_indices().filter(|&vertex| self.graph[vertex].supply != Supply::None)
     }
 
@@ -188,11 +220,25 @@ impl Study {
 
     /// The same study with some components' availabilities replaced.
     pub(crate) fn with_availabilities(&self, changes: impl IntoIterator<Item = (ComponentId, Availability)>) -> Self {
-        let mut study = self.clone();
+        let mut study = self.editable();
         for (id, availability) in changes {
             (study.availabilities[id.index()], study.is_overridden[id.index()]) = (availability, true);
         }
         study
+    }
+
+    /// The same study with some components' failure rates multiplied.
+    pub(crate) fn with_rates_times(&self, factors: impl IntoIterator<Item = (ComponentId, f64)>) -> Self {
+        let mut study = self.editable();
+        for (id, factor) in factors {
+            study.availabilities[id.index()] = self.availability(id).with_rate_times(factor);
+        }
+        study
+    }
+
+    /// A clone that has forgotten what was worked out from its figures.
+    fn editable(&self) -> Self {
+        Self { weather: self.weather.as_ref().map(|_| Arc::default()), ..self.clone() }
     }
 
     /// The components to which it gives another availability than a study of the same graph does.
@@ -204,22 +250,35 @@ impl Study {
     /// The same study of other load points, of which there must be at least one.
     pub(crate) fn with_targets(&self, targets: &[NodeId]) -> Self {
         let (load_points, weighting) = weigh(&self.network, targets);
-        Self { load_points, weighting, ..self.clone() }
+        Self { load_points, weighting, ..self.editable() }
     }
 
-    /// A study of another graph that stands for this one, such as that of its protection blocks.
-    /// Its components have failure data alone, so it is for solvers and not for views.
-    pub(crate) fn with_graph(&self, graph: Graph, failures: &[FailureData], load_points: Vec<LoadPoint>) -> Self {
-        let nameless = |failure: &FailureData| Component {
+    /// A study of another graph that stands for this one, such as that of its protection blocks. The last
+    /// of the `failures` are those of groups, whose `members` are given. Its components have failure
+    /// data alone, so it is for solvers and not for views.
+    pub(crate) fn with_graph(
+        &self,
+        graph: Graph,
+        (failures, members): (&[FailureData], Vec<Vec<ComponentId>>),
+        load_points: Vec<LoadPoint>,
+    ) -> Self {
+        let nameless = |(at, failure): (usize, &FailureData)| Component {
             id: String::new(),
-            origin: Element::Branch(0),
+            origin: (at + members.len()).checked_sub(failures.len()).map_or(Element::Branch(0), Element::Group),
             shadowed: false,
             repair_hours: failure.repair_hours.unwrap_or(0.0),
+            source: 0,
+            is_scattered: false,
         };
+        let mut components: Vec<Component> = failures.iter().enumerate().map(nameless).collect();
+        let plain_graph = Arc::new(graph);
         Self {
             network: Arc::clone(&self.network),
-            graph: Arc::new(graph),
-            components: Arc::new(failures.iter().map(nameless).collect()),
+            graph: graph::with_gates(&plain_graph, &mut components, &members),
+            plain_graph,
+            groups: Arc::new(Groups { members, ..Groups::default() }),
+            weather: None,
+            components: Arc::new(components),
             availabilities: failures.iter().map(|failure| failure.availability).collect(),
             is_overridden: vec![false; failures.len()],
             load_points,
@@ -231,6 +290,7 @@ impl Study {
     /// The same study with other weights for its load points, which must sum to 1.
     pub(crate) fn with_weights(mut self, weights: &[f64]) -> Self {
         self.load_points.iter_mut().zip(weights).for_each(|(point, &weight)| point.weight = weight);
+        self.weather = self.weather.map(|_| Arc::default());
         self
     }
 
@@ -239,7 +299,7 @@ impl Study {
     pub(crate) fn reached(&self, works: impl Fn(ComponentId) -> bool) -> Vec<bool> {
         let (graph, works) = (self.graph(), &works);
         let is_up = |vertex: &NodeId| graph[*vertex].component.is_none_or(works);
-        reachable(graph.node_count(), self.sources().filter(is_up).map(NodeId::index), |vertex| {
+        reachable(graph.node_count(), self.supplies().filter(is_up).map(NodeId::index), |vertex| {
             let links = Link::conducting(graph, NodeId::new(vertex), Direction::Outgoing);
             let working = links.filter(move |(link, _)| link.weight().component.is_none_or(works));
             working.map(|(_, next)| next).filter(is_up).map(NodeId::index)

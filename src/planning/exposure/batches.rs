@@ -6,6 +6,7 @@
 //! is just as that outage alone would leave it. Outages that share a patch are tried again.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::{Effect, radial::Radial, zone::Zone};
 use crate::{
@@ -23,6 +24,23 @@ pub(super) type Record<'a> = &'a (dyn Fn(ComponentId, Effect) -> Result<(), Stop
 impl Zone {
     /// Records the effect of each of its components, in any order.
     pub fn examine(&self, budget: &Budget<'_>, record: Record<'_>) -> Result<(), Stop> {
+        // Two outages that cut a load point off together each leave it hanging on the other. So a
+        // scattered group's own effect tells which other outages must be tried with it.
+        let effect = |&id: &ComponentId| self.spend_pass(budget).map(|()| (id, self.effect_by_dominators(id)));
+        let of_groups: Vec<_> = self.scattered.par_iter().map(effect).collect::<Result<_, _>>()?;
+        let mut partners: FxHashMap<ComponentId, Vec<ComponentId>> = FxHashMap::default();
+        for (group, effect) in &of_groups {
+            effect.hanging_on.iter().for_each(|&id| partners.entry(id).or_default().push(*group));
+        }
+        let record = &|id: ComponentId, mut effect: Effect| {
+            let groups = if self.stands_once(&id) { partners.get(&id) } else { Some(&self.scattered) };
+            if let Some(groups) = groups {
+                groups.iter().try_for_each(|_| self.spend_pass(budget))?;
+                self.add_hanging_on(groups, id, &mut effect);
+            }
+            record(id, effect)
+        };
+        of_groups.into_par_iter().try_for_each(|(id, effect)| record(id, effect))?;
         let mut pending = self.outwards();
         if let [tree] = &self.normal[..] {
             let radial = Radial::new(&self.graph, tree, self.supplied());
@@ -45,7 +63,9 @@ impl Zone {
         }
         // A unit's capacity reaches the whole zone.
         let units: Vec<_> = self.units().collect();
-        units.into_par_iter().try_for_each(|id| self.spend_pass(budget).and_then(|()| record(id, self.effect(id))))
+        units
+            .into_par_iter()
+            .try_for_each(|id| self.spend_pass(budget).and_then(|()| record(id, self.effect_by_dominators(id))))
     }
 
     /// The vertices that can fail, with their components, the nearest to a supply first.
@@ -53,7 +73,7 @@ impl Zone {
         let mut search = Search::new(self.components.len());
         let reached = search.run(self.roots(), |vertex| self.graph.next[vertex].iter().copied()).to_vec();
         let all = reached.into_iter().chain((0..self.components.len()).filter(|&vertex| !search.reached(vertex)));
-        all.filter_map(|vertex| Some((vertex, self.components[vertex]?))).collect()
+        all.filter_map(|vertex| Some((vertex, self.components[vertex].filter(|id| self.stands_once(id))?))).collect()
     }
 
     fn spend_pass(&self, budget: &Budget<'_>) -> Result<(), Stop> {

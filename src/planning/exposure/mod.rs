@@ -296,7 +296,9 @@ mod tests {
         let mut with_secure_loads = 0;
         for seed in 0..288 {
             let plants = seed / 36 % 2 == 1;
-            let study = random_study(seed, Recipe { max_nodes: 9, max_branches: 20, plants, ..Recipe::varied(seed) });
+            let groups = [0, 3, 0, 1, 0][seed as usize % 5];
+            let study =
+                random_study(seed, Recipe { max_nodes: 9, max_branches: 20, plants, groups, ..Recipe::varied(seed) });
             let exposure = Exposure::new(&study, &Control::new()).unwrap();
             with_secure_loads += usize::from(exposure.zones.len() > 2);
             let (effects, stop) = exposure.effects(&Control::new());

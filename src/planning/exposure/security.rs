@@ -83,7 +83,7 @@ fn mark_secure(buses: &mut [Bus], study: &Study) {
     };
     // The buses nearest to the sources come first, so that security spreads from them.
     let mut outwards = Search::new(buses.len());
-    let order = outwards.run(study.sources().map(NodeId::index), |vertex| buses[vertex].onward.iter().copied());
+    let order = outwards.run(study.supplies().map(NodeId::index), |vertex| buses[vertex].onward.iter().copied());
     for _ in 0..PASSES {
         let mut grew = false;
         for &vertex in order {

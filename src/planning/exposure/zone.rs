@@ -43,12 +43,17 @@ pub(super) struct Zone {
     pub graph: Digraph,
     /// By vertex.
     pub components: Vec<Option<ComponentId>>,
-    vertex_of: FxHashMap<ComponentId, usize>,
+    /// Each component with its vertex, in order. A group may have several.
+    sites: Vec<(ComponentId, usize)>,
+    /// The groups that have several, which no dominator shows.
+    pub scattered: Vec<ComponentId>,
     roots: Vec<Root>,
     /// Each with its vertex, in the order of those.
     loads: Vec<(usize, Load)>,
     /// By root: its dominators with nothing out.
     pub normal: Vec<DominatorTree>,
+    /// Each load point that a scattered group cuts off alone, with that group, in order.
+    lone_groups: Vec<(usize, ComponentId)>,
 }
 
 impl Zone {
@@ -90,8 +95,44 @@ impl Zone {
         budget.hold(roots.len() * components.len() * BYTES_PER_STEP)?;
         let tree = |root: &Root| budget.spend(components.len() as u64).map(|()| graph.dominators(root.vertex, &[]));
         let normal = roots.iter().map(tree).collect::<Result<_, _>>()?;
-        let vertex_of = components.iter().zip(0..).filter_map(|(&id, vertex)| Some((id?, vertex))).collect();
-        Ok(Self { graph, components, vertex_of, roots, loads: own_loads, normal })
+        let mut sites: Vec<_> = components.iter().zip(0..).filter_map(|(&id, vertex)| Some((id?, vertex))).collect();
+        sites.sort_unstable();
+        let scattered = sites.chunk_by(|a, b| a.0 == b.0).filter(|all| all.len() > 1).map(|all| all[0].0).collect();
+        let mut zone =
+            Self { graph, components, sites, scattered, roots, loads: own_loads, normal, lone_groups: Vec::new() };
+        budget.spend((zone.scattered.len() * zone.normal.len() * zone.components.len()) as u64)?;
+        zone.lone_groups = zone.fatal_groups(&zone.scattered, &[]);
+        Ok(zone)
+    }
+
+    pub fn vertices_of(&self, id: ComponentId) -> impl Iterator<Item = usize> {
+        let from = self.sites.partition_point(|&(other, _)| other < id);
+        self.sites[from..].iter().take_while(move |&&(other, _)| other == id).map(|&(_, vertex)| vertex)
+    }
+
+    /// Each load point that one of these groups would cut off with `out` out, and that group, in order.
+    fn fatal_groups(&self, groups: &[ComponentId], out: &[ComponentId]) -> Vec<(usize, ComponentId)> {
+        let lost =
+            |&group: &ComponentId| self.cut_off(&[out, &[group]].concat()).into_iter().map(move |at| (at, group));
+        let mut fatal: Vec<_> = groups.iter().flat_map(lost).collect();
+        fatal.sort_unstable();
+        fatal
+    }
+
+    /// Adds to an outage's effect the load points that it leaves hanging on one of these scattered groups.
+    pub fn add_hanging_on(&self, groups: &[ComponentId], id: ComponentId, effect: &mut Effect) {
+        for pair @ (point, group) in self.fatal_groups(groups, &[id]) {
+            if self.lone_groups.binary_search(&pair).is_err() && !effect.cut_off.contains(&point) {
+                effect.hanging.push(point);
+                effect.hanging_on.insert(group);
+            }
+        }
+        effect.hanging.sort_unstable();
+        effect.hanging.dedup();
+    }
+
+    pub fn stands_once(&self, id: &ComponentId) -> bool {
+        self.scattered.binary_search(id).is_err()
     }
 
     /// The vertices at which supply enters.
@@ -105,11 +146,11 @@ impl Zone {
 
     /// Every component that can affect it.
     pub fn components(&self) -> impl Iterator<Item = ComponentId> {
-        self.components.iter().flatten().copied().chain(self.units())
+        self.sites.chunk_by(|a, b| a.0 == b.0).map(|sites| sites[0].0).chain(self.units())
     }
 
     fn trees(&self, out: &[ComponentId]) -> Vec<DominatorTree> {
-        self.trees_without(&out.iter().filter_map(|id| self.vertex_of.get(id)).copied().collect::<Vec<_>>())
+        self.trees_without(&out.iter().flat_map(|&id| self.vertices_of(id)).collect::<Vec<_>>())
     }
 
     pub fn trees_without(&self, vertices: &[usize]) -> Vec<DominatorTree> {
@@ -135,13 +176,14 @@ impl Zone {
         self.reaching(trees, vertex).map(|(root, _)| root.capacity(out)).sum::<i128>() - i128::from(load.need)
     }
 
-    /// The components any one of whose failures would cut off a supplied load, in order.
-    /// A component takes away every root from which it dominates the load.
+    /// The components any one of whose failures would cut off a supplied load, in order, but for the
+    /// scattered groups. A component takes away every root from which it dominates the load.
     fn single_points(&self, trees: &[DominatorTree], out: &[ComponentId], load: (usize, Load)) -> Vec<ComponentId> {
         let mut losses = Vec::new();
         for (root, tree) in self.reaching(trees, load.0) {
             let capacity = root.capacity(out);
-            losses.extend(tree.dominators(load.0).filter_map(|v| self.components[v]).map(|id| (id, capacity)));
+            let dominators = tree.dominators(load.0).filter_map(|vertex| self.components[vertex]);
+            losses.extend(dominators.filter(|id| self.stands_once(id)).map(|id| (id, capacity)));
             losses.extend(root.working_units(out));
         }
         losses.sort_unstable_by_key(|&(id, _)| id);
@@ -163,7 +205,11 @@ impl Zone {
 
     /// The single points of failure of the zone's supplied load number `at`, with nothing out.
     pub fn normal_single_points(&self, at: usize) -> Vec<ComponentId> {
-        self.single_points(&self.normal, &[], self.loads[at])
+        let (load, mut points) = (self.loads[at].1.point, self.single_points(&self.normal, &[], self.loads[at]));
+        let first = self.lone_groups.partition_point(|&(point, _)| point < load);
+        points.extend(self.lone_groups[first..].iter().take_while(|&&(point, _)| point == load).map(|&(_, id)| id));
+        points.sort_unstable();
+        points
     }
 
     /// Whether there are any such single points of failure. A lone root needs no walk along the whole feeder.
@@ -183,17 +229,24 @@ impl Zone {
 
     /// What taking out one component does here.
     pub fn effect(&self, id: ComponentId) -> Effect {
+        let mut effect = self.effect_by_dominators(id);
+        self.add_hanging_on(&self.scattered, id, &mut effect);
+        effect
+    }
+
+    /// The same, but for what it leaves hanging on scattered groups.
+    pub fn effect_by_dominators(&self, id: ComponentId) -> Effect {
         self.effect_within(self.loads.iter().map(|&(vertex, _)| vertex), &self.trees(&[id]), id)
     }
 
-    /// What it does to the load points among `vertices`, for which `trees` are those without it.
+    /// That for the load points among `vertices`, for which `trees` are those without it.
     pub fn effect_within(
         &self,
         vertices: impl Iterator<Item = usize>,
         trees: &[DominatorTree],
         id: ComponentId,
     ) -> Effect {
-        let (out, is_unit) = (&[id], !self.vertex_of.contains_key(&id));
+        let (out, is_unit) = (&[id], self.vertices_of(id).next().is_none());
         let (mut effect, mut walked) = (Effect::default(), FxHashMap::default());
         let load_at = |vertex| self.loads.binary_search_by_key(&vertex, |&(at, _)| at).ok().map(|at| self.loads[at]);
         for load in vertices.filter(|&vertex| is_unit || self.is_changed(trees, vertex)).filter_map(load_at) {
@@ -238,7 +291,7 @@ impl Zone {
             places = now.above(new).zip(if new == old { normal.above(old) } else { Some(old) }).map(Into::into);
         }
         for pair @ [new, old] in path.into_iter().rev() {
-            let added = self.components[new].filter(|_| new != old);
+            let added = self.components[new].filter(|id| new != old && self.stands_once(id));
             effect.hanging_on.extend(added);
             has_any |= added.is_some();
             walked.insert(pair, has_any);

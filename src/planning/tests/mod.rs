@@ -16,7 +16,9 @@ use crate::{
 };
 
 fn small_study(seed: u64) -> Study {
-    random_study(seed, Recipe { max_nodes: 5, max_branches: 6, plants: seed % 4 == 3, ..Recipe::varied(seed) })
+    let recipe = Recipe { max_nodes: 5, max_branches: 6, plants: seed % 4 == 3, ..Recipe::varied(seed) };
+    let with_groups = Recipe { max_nodes: 4, max_branches: 5, ..Recipe::dependent(seed / 3) };
+    random_study(seed, if seed % 3 == 1 { with_groups } else { recipe })
 }
 
 fn dark(study: &Study, out: &[ComponentId]) -> Vec<String> {

@@ -6,6 +6,7 @@ pub(super) mod canvas;
 mod curves;
 mod frame;
 mod names;
+mod ranges;
 pub(super) mod ruler;
 mod stacks;
 #[cfg(test)]
@@ -55,6 +56,8 @@ pub(crate) enum Plot {
     Bars { axis: Axis, bars: Vec<(String, Estimate)> },
     /// Ranked horizontal bars, each the sum of the same named parts. No figure has a range.
     Stacked { axis: Axis, parts: Vec<&'static str>, bars: Vec<(String, Vec<f64>)> },
+    /// Floating bars, the first on top. With a centre, a tornado. The key says what they are.
+    Ranges { axis: Axis, rows: Vec<Range>, centre: Option<f64>, key: &'static str },
     /// Series over a numeric axis, with named levels such as a threshold across them.
     Curves { x: Axis, y: Axis, series: Vec<Series>, levels: Vec<(String, f64)> },
     /// A figure that is constant through each period, over the rows of what is out when.
@@ -76,6 +79,14 @@ pub(crate) enum Scale {
     Percent,
     /// Logarithmic where the values span decades, and linear otherwise.
     Auto,
+}
+
+pub(crate) struct Range {
+    pub name: String,
+    pub low: f64,
+    pub high: f64,
+    /// A figure to be marked with a dot.
+    pub mark: Option<f64>,
 }
 
 pub(crate) struct Series {
@@ -127,6 +138,7 @@ impl Plot {
         match self {
             Self::Bars { bars, .. } => bars.is_empty(),
             Self::Stacked { bars, .. } => bars.is_empty(),
+            Self::Ranges { rows, .. } => rows.is_empty(),
             Self::Curves { series, .. } => series.iter().all(|series| series.points.is_empty()),
             Self::Timeline { periods, outages, .. } => periods.is_empty() && outages.is_empty(),
         }
@@ -145,6 +157,7 @@ pub(crate) fn svg(panels: &[Chart]) -> String {
             plot if plot.is_empty() => canvas.paragraph("There is nothing to draw.", Font::BODY),
             Plot::Bars { axis, bars } => bars::draw(&mut canvas, axis, bars),
             Plot::Stacked { axis, parts, bars } => stacks::draw(&mut canvas, axis, parts, bars),
+            Plot::Ranges { axis, rows, centre, key } => ranges::draw(&mut canvas, axis, rows, *centre, key),
             Plot::Curves { x, y, series, levels } => curves::draw(&mut canvas, x, y, series, levels),
             Plot::Timeline { y, periods, normal, outages } => timeline::draw(&mut canvas, y, periods, *normal, outages),
         }

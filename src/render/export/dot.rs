@@ -6,7 +6,8 @@ use std::{
 };
 
 use crate::model::{
-    Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Parameter, Position, Unit,
+    Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Parameter, Position, Traits,
+    Unit,
 };
 
 /// Writes everything that an analysis uses, and each node's and branch's `style` attributes.
@@ -22,9 +23,12 @@ pub(crate) fn write_with(network: &Network, graph: &[(&str, String)], out: &mut 
     for (name, value) in graph {
         writeln!(out, "  {name}={}", styled(name, value))?;
     }
+    for list in dependence(network) {
+        writeln!(out, "  graph{}", list.bracketed())?;
+    }
     // Every node is declared first, which keeps their order.
     for node in network.nodes() {
-        writeln!(out, "  {}{}", id(&node.name), node_attributes(node).bracketed())?;
+        writeln!(out, "  {}{}", id(&node.name), node_attributes(network, node).bracketed())?;
     }
     writeln!(out)?;
     let name = |node: NodeId| id(&network[node].name);
@@ -46,7 +50,42 @@ pub(crate) fn write_with(network: &Network, graph: &[(&str, String)], out: &mut 
     writeln!(out, "}}")
 }
 
-fn node_attributes(node: &Node) -> List {
+/// The attributes of each group, and of each state of the weather.
+fn dependence(network: &Network) -> impl Iterator<Item = List> {
+    let groups = network.groups.iter().zip(1..).map(|(group, number)| {
+        let (mut list, prefix) = (List::default(), format!("group_{number}_"));
+        list.add(&format!("{prefix}name"), &group.id);
+        list.optional(&format!("{prefix}members"), ids(&group.members));
+        list.failure(&prefix, Some(group.failure));
+        list.traits(&prefix, network, &group.traits, Some(group.failure));
+        list
+    });
+    groups.chain(network.weather.iter().zip(1..).map(|(state, at)| {
+        let mut list = List::default();
+        list.add(&format!("weather_{at}_name"), &state.id);
+        list.add(&format!("weather_{at}_probability"), number(state.probability));
+        list.add(&format!("weather_{at}_failure_share"), number(state.failure_share));
+        list.optional(&format!("weather_{at}_duration"), state.duration_hours.map(number));
+        list
+    }))
+}
+
+/// A list of ids that reads back the same, unless it is empty.
+pub(super) fn ids(ids: &[String]) -> Option<String> {
+    let has_spaces = ids.iter().any(|id| id.contains(char::is_whitespace));
+    (!ids.is_empty()).then(|| if has_spaces { ids.join("; ") + ";" } else { ids.join(" ") })
+}
+
+/// What is written as an element's `data_class`. A default or a class row is not written, so it becomes one.
+pub(super) fn data_class<'a>(
+    network: &'a Network,
+    traits: &'a Traits,
+    failure: Option<FailureData>,
+) -> Option<&'a str> {
+    network.data_class(traits, failure.map_or(0, |failure| failure.source))
+}
+
+fn node_attributes(network: &Network, node: &Node) -> List {
     let mut list = List::default();
     list.label(node.label.as_deref());
     list.optional("source", node.source.then_some(true));
@@ -54,6 +93,7 @@ fn node_attributes(node: &Node) -> List {
     list.optional("demand", node.demand);
     list.optional("customers", node.extra.customers);
     list.failure("", node.extra.failure);
+    list.traits("", network, &node.extra.traits, node.extra.failure);
     list.optional("in_service", (!node.in_service).then_some(false));
     list.optional("voltage_kv", node.voltage_kv.map(number));
     match node.extra.position {
@@ -65,7 +105,7 @@ fn node_attributes(node: &Node) -> List {
         None => {}
     }
     list.operation(&node.operation);
-    list.units(node.supplying_units());
+    list.units(network, node.supplying_units());
     list.style(&node.extra.style, node.in_service);
     list
 }
@@ -76,6 +116,7 @@ fn branch_attributes(network: &Network, branch: &Branch) -> List {
     list.label(branch.extra.label.as_deref());
     list.optional("third", branch.third.map(|third| &network[third].name));
     list.failure("", branch.failure);
+    list.traits("", network, &branch.extra.traits, branch.failure);
     list.optional("in_service", (!branch.in_service).then_some(false));
     list.optional("capacity", branch.rating);
     list.optional("length", branch.extra.length_km.map(number));
@@ -136,6 +177,18 @@ impl List {
         }
     }
 
+    fn traits(&mut self, prefix: &str, network: &Network, traits: &Traits, failure: Option<FailureData>) {
+        let values = [
+            ("common_cause", ids(&traits.groups)),
+            ("exposed", traits.exposed.map(|exposed| exposed.to_string())),
+            ("error_factor", traits.error_factor.map(number)),
+            ("data_class", data_class(network, traits, failure).map(str::to_owned)),
+        ];
+        for (name, value) in values.into_iter().filter_map(|(name, value)| Some((name, value?))) {
+            self.add(&format!("{prefix}{name}"), value);
+        }
+    }
+
     fn operation(&mut self, operation: &Operation) {
         self.optional("from_device", operation.end_devices[0]);
         self.optional("to_device", operation.end_devices[1]);
@@ -144,7 +197,7 @@ impl List {
     }
 
     /// The inline form, and then whatever it cannot say of each unit.
-    fn units(&mut self, units: &[Unit]) {
+    fn units(&mut self, network: &Network, units: &[Unit]) {
         let item = |unit: &Unit| (unit.capacity, unit.failure.map(|failure| failure.availability.q()));
         let items = units.chunk_by(|a, b| item(a) == item(b)).map(|like| match item(&like[0]) {
             (capacity, Some(q)) => format!("{}x{capacity}@{}", like.len(), number(q)),
@@ -161,6 +214,7 @@ impl List {
                 }
                 failure => self.failure(&prefix, failure),
             }
+            self.traits(&prefix, network, &unit.traits, unit.failure);
             let states: Vec<_> = unit.derated.iter().map(|&(left, p)| format!("{left}@{}", number(p))).collect();
             self.optional(&format!("{prefix}derated"), Some(states.join(",")).filter(|states| !states.is_empty()));
         }
@@ -261,7 +315,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::parse_network;
+    use crate::{
+        input::parse_network,
+        model::{Group, Weather},
+    };
 
     fn written(network: &Network) -> String {
         let mut bytes = Vec::new();
@@ -276,7 +333,9 @@ mod tests {
         let nodes =
             nodes.map(|node| Node { place: None, units: node.units.iter().map(unplaced).collect(), ..node.clone() });
         let branches = network.branches().iter().map(|branch| Branch { place: None, ..branch.clone() });
-        format!("{:#?}\n{:#?}", nodes.collect::<Vec<_>>(), branches.collect::<Vec<_>>())
+        let groups: Vec<_> = network.groups.iter().map(|group| Group { place: None, ..group.clone() }).collect();
+        let weather: Vec<_> = network.weather.iter().map(|state| Weather { place: None, ..state.clone() }).collect();
+        format!("{:#?}\n{:#?}\n{groups:#?}\n{weather:#?}", nodes.collect::<Vec<_>>(), branches.collect::<Vec<_>>())
     }
 
     fn assert_reads_back(network: &Network) {
@@ -303,7 +362,14 @@ mod tests {
             a -> c [dir=back, reactance=-0.02, tap=1.05, phase_shift=3, reactance_ohm=4, reactance_ohm_per_km=0.3]
             a -> "node" [third=c, dir=both, reactance=0, to_reactance=1, third_reactance=2, to_phase_shift=30,
                          third_phase_shift=-30]
-            c -> c [controllable=true] }"#;
+            c -> c [controllable=true]
+            c -> a [common_cause="g; the other", exposed=false, error_factor=2.5, data_class="old cables"]
+            a [unit_1_common_cause=g, unit_1_exposed=true, error_factor=10]
+            graph [group_1_name=g, group_1_members="node:c 7#", group_1_mttf=1460, group_1_mttr=45, group_1_exposed=no]
+            graph [group_7_name="the other", group_7_q=0.001, group_7_data_class=towers]
+            graph [weather_1_name=storm, weather_1_hours_per_year=87.6, weather_1_failure_share="40%"]
+            weather_1_duration="90 min"
+            c -> c }"#;
         let network = parse_network("grid.dot", text).unwrap();
         assert_reads_back(&network);
         assert!(written(&network).contains("failure_rate=0.02, repair_time=12"));

@@ -27,9 +27,9 @@ use crate::{
 pub enum Format {
     /// One DOT file
     Dot,
-    /// A folder with branches.csv, buses.csv and units.csv
+    /// A folder with branches.csv, buses.csv and units.csv, and any groups and weather
     Folder,
-    /// A workbook with the same three sheets
+    /// A workbook with the same sheets
     Xlsx,
     /// One branch table, for a network whose nodes have no data
     Csv,
@@ -87,7 +87,7 @@ pub(crate) fn write(network: &Network, writer: &Writer, path: Option<&Path>, for
 
 /// Nothing is written if a file would replace an input or a read-only file, or another table would be read with these.
 fn write_folder(tables: &Tables<'_>, folder: &Path, writer: &Writer) -> Result<()> {
-    let files = tables.all().map(|table| (format!("{}.csv", table.name), table));
+    let files: Vec<_> = tables.all().into_iter().map(|table| (format!("{}.csv", table.name), table)).collect();
     files.iter().try_for_each(|(name, _)| writer.destination(&folder.join(name)).map(drop))?;
     fs::create_dir_all(folder).map_err(|error| Error::io("write", folder, error))?;
     let mut others = network_files(folder)?;

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use super::dot::{figures, written};
+use super::dot::{data_class, figures, ids, written};
 use crate::{
     base::{Code, Diagnostic, Result, threads, wording::listed},
     input::tables::guarded,
     model::{
-        Availability, FailureData, Megawatts, Network, Node, NodeId, Operation, Parameter, Position, Quantity, Unit,
+        Availability, FailureData, Megawatts, Network, Node, NodeId, Operation, Parameter, Position, Quantity, Traits,
+        Unit,
     },
     render::{
         csv::{self, Csv},
@@ -35,6 +36,8 @@ pub(crate) struct Tables<'a> {
     branches: Table<'a>,
     buses: Table<'a>,
     units: Table<'a>,
+    groups: Table<'a>,
+    weather: Table<'a>,
 }
 
 impl<'a> Tables<'a> {
@@ -51,11 +54,19 @@ impl<'a> Tables<'a> {
             .at(place.clone())
             .into());
         }
-        Ok(Self { network, branches: branches(network), buses: buses(network), units: units(network) })
+        Ok(Self {
+            network,
+            branches: branches(network),
+            buses: buses(network),
+            units: units(network),
+            groups: groups(network),
+            weather: weather(network),
+        })
     }
 
-    pub fn all(&self) -> [&Table<'a>; 3] {
-        [&self.branches, &self.buses, &self.units]
+    pub fn all(&self) -> Vec<&Table<'a>> {
+        let others = [&self.groups, &self.weather].into_iter().filter(|table| table.rows > 0);
+        [&self.branches, &self.buses, &self.units].into_iter().chain(others).collect()
     }
 
     /// The branch table, if nothing that an analysis uses is outside it.
@@ -70,6 +81,8 @@ impl<'a> Tables<'a> {
             ("load points", any(Node::is_load_point)),
             ("node failures", any(|node| node.extra.failure.is_some() || !node.in_service)),
             ("nodes' figures of operation", any(|node| node.operation.figures().next().is_some())),
+            ("groups", !network.groups.is_empty()),
+            ("weather", !network.weather.is_empty()),
             ("nodes with no branch", is_alone.contains(&true)),
         ];
         match listed(lost.iter().filter(|(_, is_lost)| *is_lost).map(|(what, _)| what), lost.len()).as_str() {
@@ -112,6 +125,7 @@ fn branches(network: &Network) -> Table<'_> {
     table.add_flags("one_way", false, branches.iter().map(|branch| branch.one_way));
     table.add_flags("in_service", true, branches.iter().map(|branch| branch.in_service));
     table.add_failures(branches.iter().map(|branch| branch.failure.map(figures)));
+    table.add_traits(network, branches.iter().map(|branch| (&branch.extra.traits, branch.failure)));
     table.add("capacity_mw", branches.iter().map(|branch| branch.rating.map(power)));
     table.add("length_km", branches.iter().map(|branch| branch.extra.length_km.map(Cell::Number)));
     table.add("voltage_kv", branches.iter().map(|branch| branch.extra.voltage_kv.map(Cell::Number)));
@@ -139,6 +153,7 @@ fn buses(network: &Network) -> Table<'_> {
     table.add("customers", nodes.iter().map(|node| node.extra.customers.map(|count| Cell::Number(count as f64))));
     table.add_flags("in_service", true, nodes.iter().map(|node| node.in_service));
     table.add_failures(nodes.iter().map(|node| node.extra.failure.map(figures)));
+    table.add_traits(network, nodes.iter().map(|node| (&node.extra.traits, node.extra.failure)));
     table.add("voltage_kv", nodes.iter().map(|node| node.voltage_kv.map(Cell::Number)));
     let coordinates = |node: &Node| match node.extra.position {
         Some(Position::Plane { x, y }) => [Some(x), Some(y), None, None],
@@ -161,12 +176,33 @@ fn units(network: &Network) -> Table<'_> {
     table.add("type", units.iter().map(|(_, unit)| text(&unit.kind)));
     table.always("capacity_mw", units.iter().map(|(_, unit)| Some(power(unit.capacity))));
     table.add_failures(units.iter().map(|(_, unit)| unit.failure.map(unit_figures)));
+    table.add_traits(network, units.iter().map(|(_, unit)| (&*unit.traits, unit.failure)));
     for at in 0..units.iter().map(|(_, unit)| unit.derated.len()).max().unwrap_or(0) {
         let states = || units.iter().map(|(_, unit)| unit.derated.get(at));
         table.add(&format!("derated_{}_mw", at + 1), states().map(|state| state.map(|state| power(state.0))));
         let header = format!("derated_{}_probability", at + 1);
         table.add(&header, states().map(|state| state.map(|state| Cell::Number(state.1))));
     }
+    table
+}
+
+fn groups(network: &Network) -> Table<'_> {
+    let groups = &network.groups;
+    let mut table = Table::new("groups", groups.len());
+    table.always("group", groups.iter().map(|group| Some(Cell::Text(&group.id))));
+    table.always("members", groups.iter().map(|group| ids(&group.members).map(Cell::List)));
+    table.add_failures(groups.iter().map(|group| Some(figures(group.failure))));
+    table.add_traits(network, groups.iter().map(|group| (&group.traits, Some(group.failure))));
+    table
+}
+
+fn weather(network: &Network) -> Table<'_> {
+    let states = &network.weather;
+    let mut table = Table::new("weather", states.len());
+    table.always("weather", states.iter().map(|state| Some(Cell::Text(&state.id))));
+    table.always("probability", states.iter().map(|state| Some(Cell::Number(state.probability))));
+    table.always("failure_share", states.iter().map(|state| Some(Cell::Number(state.failure_share))));
+    table.add("duration_h", states.iter().map(|state| state.duration_hours.map(Cell::Number)));
     table
 }
 
@@ -181,9 +217,9 @@ fn unit_figures(failure: FailureData) -> Figures {
     [("forced_outage_rate", q)].into_iter().chain(failure.repair_hours.map(|hours| ("mttr", hours))).collect()
 }
 
-#[derive(Clone, Copy)]
 enum Cell<'a> {
     Text(&'a str),
+    List(String),
     Number(f64),
     Flag(bool),
 }
@@ -233,6 +269,17 @@ impl<'a> Table<'a> {
         }
     }
 
+    fn add_traits(
+        &mut self,
+        network: &'a Network,
+        all: impl Iterator<Item = (&'a Traits, Option<FailureData>)> + Clone,
+    ) {
+        self.add("common_cause", all.clone().map(|(traits, _)| ids(&traits.groups).map(Cell::List)));
+        self.add("exposed", all.clone().map(|(traits, _)| traits.exposed.map(Cell::Flag)));
+        self.add("error_factor", all.clone().map(|(traits, _)| traits.error_factor.map(Cell::Number)));
+        self.add("data_class", all.map(|(traits, failure)| data_class(network, traits, failure).map(Cell::Text)));
+    }
+
     fn add_operations(&mut self, operations: impl Iterator<Item = &'a Operation> + Clone) {
         for quantity in Quantity::ALL {
             let unit = match quantity {
@@ -251,7 +298,8 @@ impl<'a> Table<'a> {
         out.row(self.columns.iter().map(|(header, _)| header.as_str()))?;
         for row in 0..self.rows {
             out.row(self.columns.iter().map(|(_, cells)| {
-                cells[row].map(|cell| match cell {
+                cells[row].as_ref().map(|cell| match *cell {
+                    Cell::List(ref ids) => csv::Cell::from(guarded(ids)),
                     Cell::Text(text) => csv::Cell::from(guarded(text)),
                     Cell::Number(number) => number.into(),
                     Cell::Flag(flag) => flag.to_string().into(),
@@ -265,8 +313,9 @@ impl<'a> Table<'a> {
         sheet.set_name(self.name)?.set_freeze_panes(1, 0)?;
         for (column, (header, cells)) in (0..).zip(&self.columns) {
             sheet.write_string_with_format(0, column, header, &Format::new().set_bold())?;
-            for (row, cell) in (1..).zip(cells).filter_map(|(row, cell)| Some((row, (*cell)?))) {
-                match cell {
+            for (row, cell) in (1..).zip(cells).filter_map(|(row, cell)| Some((row, cell.as_ref()?))) {
+                match *cell {
+                    Cell::List(ref ids) => sheet.write_string(row, column, guarded(ids))?,
                     Cell::Text(text) => sheet.write_string(row, column, guarded(text))?,
                     Cell::Number(number) => sheet.write_number(row, column, number)?,
                     Cell::Flag(flag) => sheet.write_boolean(row, column, flag)?,
@@ -295,7 +344,8 @@ mod tests {
     fn random_networks_read_back_with_the_same_risks() {
         for seed in 0..36 {
             let recipe = Recipe { max_nodes: 5, max_branches: 5, plants: seed % 2 == 0, ..Recipe::varied(seed) };
-            let network = random_network(seed, recipe);
+            let network =
+                random_network(seed, Recipe { groups: seed as usize % 3, weather: seed as usize % 2, ..recipe });
             let (tables, folder) = (Tables::of(&network).unwrap(), tempfile::tempdir().unwrap());
             for table in tables.all() {
                 table.write_csv(&mut File::create(folder.path().join(format!("{}.csv", table.name))).unwrap()).unwrap();

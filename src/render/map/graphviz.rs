@@ -127,6 +127,7 @@ fn with_failure_data(study: &Study) -> Network {
         match study.component(id).origin {
             Element::Branch(index) => network.branches_mut()[index].failure = Some(study.failure(id)),
             Element::Node(node) => network.node_mut(node).extra.failure = Some(study.failure(id)),
+            Element::Group(index) => network.groups[index].failure = study.failure(id),
             Element::Unit(node, index) => {
                 if let Some(unit) = study.unit(id) {
                     network.node_mut(node).units[index] = unit;

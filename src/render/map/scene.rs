@@ -68,7 +68,7 @@ impl Scene {
                     sites[node.index()].importance = Some(importance);
                     sites[node.index()].is_out = importance.is_out;
                 }
-                Element::Unit(..) => {}
+                Element::Unit(..) | Element::Group(_) => {}
             }
         }
         if let Some(part) = part {

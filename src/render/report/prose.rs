@@ -40,9 +40,10 @@ pub(super) fn summary(study: &Study) -> String {
         (count(ComponentKind::Branch), "branch"),
         (study.sources().count(), "source"),
         (count(ComponentKind::Unit), "generating unit"),
+        (count(ComponentKind::Group), "common-cause group"),
         (study.load_points().len(), "load point"),
     ];
-    listed(parts.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)), NAMES) + &demand
+    listed(parts.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)), 6) + &demand
 }
 
 pub(super) fn findings(report: &Draft<'_>) -> Vec<(&'static str, Vec<String>)> {

@@ -12,3 +12,4 @@ pub(crate) mod reserve;
 pub(crate) mod schedule;
 pub(crate) mod sets;
 pub(crate) mod sweep;
+pub(crate) mod uncertainty;

@@ -71,7 +71,16 @@ impl SweepView<'_> {
     }
 
     fn varied(&self) -> String {
-        self.sweep.component.as_ref().map_or_else(|| "every branch".to_owned(), |id| format!("component {id}"))
+        match (&self.sweep.class, &self.sweep.component) {
+            (Some(class), _) => format!("the factor on the failure rates of \"{class}\""),
+            (None, Some(id)) => format!("component {id}"),
+            (None, None) => "every branch".to_owned(),
+        }
+    }
+
+    /// What a value is.
+    fn symbol(&self) -> &'static str {
+        if self.sweep.class.is_some() { "factor" } else { "p" }
     }
 
     fn subject(&self) -> String {
@@ -151,8 +160,13 @@ impl SweepView<'_> {
             ]
         };
         use Column::{Name, Number, Prose};
-        let columns =
-            [Name("p"), Number("Reliability"), Number("Unreliability"), Number("Hours/year"), Prose("Weakest")];
+        let columns = [
+            Name(self.symbol()),
+            Number("Reliability"),
+            Number("Unreliability"),
+            Number("Hours/year"),
+            Prose("Weakest"),
+        ];
         writeln!(out)?;
         table(out, &columns, self.sweep.points.iter().map(row))
     }
@@ -160,7 +174,7 @@ impl SweepView<'_> {
     /// A row for each component and a column for each value, in as many tables as the width needs.
     fn matrix(&self, out: &mut dyn Write, tracks: &[Track<'_>], measure: Measure) -> io::Result<()> {
         let shown = &tracks[..tracks.len().min(self.top.unwrap_or(COMPONENTS_SHOWN))];
-        title(out, &format!("{} at each p", capitalised(measure)), shown.len(), tracks.len())?;
+        title(out, &format!("{} at each {}", capitalised(measure), self.symbol()), shown.len(), tracks.len())?;
         let figure = |component: &&Importance| match measure {
             _ if !component.is_solved() => NOT_SOLVED.to_owned(),
             Measure::Criticality => percent(component.criticality, 3),
@@ -201,7 +215,8 @@ impl SweepView<'_> {
 
     /// The system, and its weakest load points.
     fn reliability_curves(&self) -> Vec<Series> {
-        let worst = self.solved().min_by(|a, b| a.value.total_cmp(&b.value)).map(|point| &point.analysis.load_points);
+        let risk = |point: &SweepPoint| if self.sweep.class.is_some() { -point.value } else { point.value };
+        let worst = self.solved().min_by(|a, b| risk(a).total_cmp(&risk(b))).map(|point| &point.analysis.load_points);
         let points = worst.into_iter().flatten().take(self.top.unwrap_or(CURVES_DRAWN - 1));
         let curves = points.map(|load| {
             self.series(findings::name(load), |_, point| {
@@ -312,7 +327,10 @@ impl View for SweepView<'_> {
             subtitle += "; the run ended before the later values";
         }
         let panel = |title: String, subtitle: String, y: Axis, series| {
-            let x = Axis::new(format!("Reliability of {}", self.varied()), Scale::Linear);
+            let x = match self.sweep.class {
+                Some(_) => Axis::new(capitalised(self.varied()), Scale::Auto),
+                None => Axis::new(format!("Reliability of {}", self.varied()), Scale::Linear),
+            };
             Chart { title, subtitle, plot: Plot::Curves { x, y, series, levels: Vec::new() } }
         };
         let most = self.top.unwrap_or(CURVES_DRAWN);

@@ -99,7 +99,13 @@ impl Layout<'_> {
             let home = &mut self.home[vertex as usize];
             *home = Some(home.map_or((depth, number, lane), |home| home.min((depth, number, lane))));
         }
+        let blocks = factor.component.and_then(|id| self.network.blocks.get(&id)).map(|blocks| {
+            let block = |vertex: &VertexId| blocks[factor.ends.partition_point(|end| end < vertex)];
+            let first = |own| lanes.iter().position(|other| block(other) == own).filter(|_| own > 0);
+            lanes.iter().map(|vertex| first(block(vertex)).map(|lane| lane as u8)).collect()
+        });
         Leaf {
+            blocks: blocks.unwrap_or_default(),
             component: factor.component,
             width: lanes.len() as u8,
             feed: factor.feed,

@@ -51,6 +51,8 @@ pub(super) struct Leaf {
     pub feed: Feed,
     /// The lane to which a one-way branch conducts.
     pub only_into: Option<u8>,
+    /// For a scattered group, by lane: the first lane that it is joined to, or `None` if it is fed.
+    pub blocks: Box<[Option<u8>]>,
     /// The network's loads that start here, each with its lane.
     pub loads: SmallVec<[(u32, u8); 2]>,
 }

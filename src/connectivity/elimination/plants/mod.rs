@@ -10,7 +10,7 @@ use super::{reduced::ReducedNetwork, risk::two_states};
 use crate::{
     base::{Control, Stop},
     capacity::{Distribution, Limits, coalesced},
-    model::{ComponentId, Megawatts, Study, Supply},
+    model::{ComponentId, Megawatts, Study},
     stats::{Scalar, Vector},
 };
 
@@ -35,10 +35,10 @@ struct Unit<V> {
 impl<'a, V: Vector> Plants<'a, V> {
     /// `studies` is by lane.
     pub fn new(studies: &[&Study], network: &'a ReducedNetwork) -> Self {
-        let units = network.plants.iter().map(|&node| match &studies[0].graph()[node].supply {
-            Supply::Units(ids) => ids.iter().map(|&id| Unit::new(studies, id)).collect(),
-            Supply::None | Supply::Unlimited => Vec::new(),
-        });
+        let units = network
+            .plants
+            .iter()
+            .map(|&node| studies[0].graph()[node].supply.units().iter().map(|&id| Unit::new(studies, id)).collect());
         Self { units: units.collect(), demands: &network.demands }
     }
 

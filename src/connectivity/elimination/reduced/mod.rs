@@ -1,12 +1,16 @@
 //! The reduced network: vertices that never fail, which are the variables, and the factors that join them.
 //!
 //! Perfect sources are no vertices here: a branch from one simply feeds its other end. A node
-//! that can fail becomes one port for each neighbour, and a factor that joins the ports. So every
-//! component is exactly one factor, and the factors are independent.
+//! that can fail becomes one port for each neighbour, and a factor that joins the ports. All the
+//! gates of a group are one factor too, which joins its ends in several blocks. So every component is
+//! exactly one factor, and the factors are independent.
 
 mod relevance;
 mod scope;
 
+use std::collections::BTreeMap;
+
+use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -54,6 +58,8 @@ pub(super) enum Load {
 pub(super) struct ReducedNetwork {
     pub vertices: usize,
     pub factors: Vec<Factor>,
+    /// For the factor of each scattered group, by end: the block that it is joined in. Block 0 alone has the feed.
+    pub blocks: FxHashMap<ComponentId, Vec<u32>>,
     /// In the order of the scope's targets.
     pub loads: Vec<Load>,
     /// The node of each plant.
@@ -112,6 +118,7 @@ impl<'a> Builder<'a> {
     }
 
     fn add_links(&mut self) {
+        let mut gates: BTreeMap<ComponentId, Vec<Ends>> = BTreeMap::new();
         for link in self.scope.links.iter().filter(|link| self.kept[link.from] && self.kept[link.to]) {
             let (from, to) = (link.from, link.to);
             let (ends, feed): (Ends, _) = match (from, to) {
@@ -119,8 +126,27 @@ impl<'a> Builder<'a> {
                 _ => (smallvec![self.vertex(from, to), self.vertex(to, from)], Feed::None),
             };
             let one_way = link.one_way && ends.len() == 2;
-            self.network.factors.push(Factor { component: link.component, ends, one_way, feed });
+            match link.component.filter(|_| link.is_scattered) {
+                Some(group) => gates.entry(group).or_default().push(ends),
+                None => self.network.factors.push(Factor { component: link.component, ends, one_way, feed }),
+            }
         }
+        gates.into_iter().for_each(|(group, gates)| self.add_group(group, &gates));
+    }
+
+    /// A gate with one end leads from the source.
+    fn add_group(&mut self, group: ComponentId, gates: &[Ends]) {
+        let mut ends: Ends = gates.iter().flatten().copied().collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let place = |end: &VertexId| 1 + ends.partition_point(|other| other < end) as u32;
+        let mut joined = UnionFind::<u32>::new(1 + ends.len());
+        gates.iter().for_each(|gate| _ = joined.union(place(&gate[0]), gate.get(1).map_or(0, place)));
+        let block = |end| if joined.equiv(0, place(end)) { 0 } else { joined.find(place(end)) };
+        let blocks: Vec<u32> = ends.iter().map(block).collect();
+        let feed = if blocks.contains(&0) { Feed::Unlimited } else { Feed::None };
+        self.network.factors.push(Factor { component: Some(group), ends, one_way: false, feed });
+        self.network.blocks.insert(group, blocks);
     }
 
     fn add_loads(&mut self) {

@@ -37,6 +37,8 @@ pub(super) struct ScopeLink {
     pub to: usize,
     pub one_way: bool,
     pub component: Option<ComponentId>,
+    /// Whether it is one of several gates of a group.
+    pub is_scattered: bool,
 }
 
 #[derive(Debug)]
@@ -72,7 +74,7 @@ impl Scope {
         let index: FxHashMap<NodeId, usize> = members.iter().copied().zip(Self::HUB + 1..).collect();
         let graph = study.graph();
         let is_fed_outside = members.iter().filter(|&&member| graph[member].supply != Supply::None).count() < feeders
-            || study.sources().any(|source| {
+            || study.supplies().any(|source| {
                 Self::is_perfect_source(&graph[source])
                     && Link::conducting(graph, source, Direction::Outgoing)
                         .any(|(_, next)| !index.contains_key(&next) && !Self::is_perfect_source(&graph[next]))
@@ -130,7 +132,9 @@ impl Scope {
                 let Link { component, both_ways, .. } = *link.weight();
                 let (from, to) = if both_ways && to == Self::SOURCE { (to, from) } else { (from, to) };
                 if from != to && to != Self::SOURCE {
-                    self.links.push(ScopeLink { from, to, one_way: !both_ways, component });
+                    let is_scattered =
+                        study.has_groups() && component.is_some_and(|id| study.component(id).is_scattered);
+                    self.links.push(ScopeLink { from, to, one_way: !both_ways, component, is_scattered });
                 }
             }
         }

@@ -74,7 +74,12 @@ impl<const WORDS: usize> Rows for Partitions<WORDS> {
 
     fn row(&self, leaf: &Leaf, works: bool) -> Self::Row {
         let joined = if leaf.feed == Feed::None { 1 } else { SUPPLIED };
-        Packed::from_lanes((0..leaf.width).map(|lane| (lane, if works { joined } else { lane + 1 })))
+        let label = |lane: u8| match leaf.blocks.get(usize::from(lane)) {
+            _ if !works => lane + 1,
+            Some(block) => block.map_or(SUPPLIED, |first| first + 1),
+            None => joined,
+        };
+        Packed::from_lanes((0..leaf.width).map(|lane| (lane, label(lane))))
     }
 
     fn pending_load(row: &Self::Row, lane: u8, _demand: u32) -> u8 {

@@ -67,6 +67,14 @@ impl Rows for Reachability<'_> {
         let all = (1 << leaf.width) - 1;
         match works.then_some((leaf.only_into, leaf.feed)) {
             None => {}
+            Some(_) if !leaf.blocks.is_empty() => {
+                let lanes =
+                    |block| (leaf.blocks.iter().rev()).fold(0, |set, &other| set << 1 | u64::from(other == block));
+                let reach = |&block: &Option<u8>| {
+                    block.map_or(Upstream::SUPPLIED, |_| Upstream { lanes: lanes(block), plants: 0 })
+                };
+                row = leaf.blocks.iter().map(reach).collect();
+            }
             Some((Some(head), _)) => row[usize::from(head)].lanes = all,
             Some((_, Feed::None)) => row.fill(Upstream { lanes: all, plants: 0 }),
             Some((_, Feed::Plant(plant))) => row.fill(Upstream { lanes: all, plants: 1 << plant }),

@@ -203,7 +203,12 @@ impl<'a, R: Rows> Recorder<'a, R> {
         }
         let demand = |load: u32| if let Load::At(_, demand) = network.loads[load as usize] { demand } else { 0 };
         let loads = leaf.loads.iter().map(|&(load, lane)| (demand(load), lane)).collect();
-        let form = Leaf { component: leaf.component.map(|_| ComponentId::new(0)), loads, ..*leaf };
+        let form = Leaf {
+            component: leaf.component.map(|_| ComponentId::new(0)),
+            loads,
+            blocks: leaf.blocks.clone(),
+            ..*leaf
+        };
         if let Some(known) = self.leaves.get(&form) {
             return known.clone();
         }

@@ -26,7 +26,7 @@ pub(in crate::connectivity::sets) fn count_cuts(
     budget: &Budget<'_>,
 ) -> Result<BigUint, Refusal> {
     let has_units = diagram.leaving(ROOT).iter().any(|feed| feed.component.is_some());
-    if has_units || (0..diagram.vertex_count()).any(|vertex| diagram.can_fail(vertex)) {
+    if has_units || diagram.has_scattered_groups || (0..diagram.vertex_count()).any(|vertex| diagram.can_fail(vertex)) {
         return Err(Refusal::Unsuited);
     }
     let steps = plan(diagram, target, |_| true)?;

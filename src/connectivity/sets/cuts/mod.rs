@@ -58,7 +58,7 @@ pub(super) struct CutSearch<'a>(Box<dyn Explore + 'a>);
 impl<'a> CutSearch<'a> {
     pub fn new(study: &Study, diagram: &'a Diagram, goal: Goal, order: CutOrder) -> Self {
         let weights = study.component_ids().map(|id| order.weight(study.availability(id).q())).collect();
-        Self(if diagram.needs_pooling(goal) {
+        Self(if diagram.needs_pooling(goal) || diagram.has_scattered_groups {
             Box::new(PooledSearch::new(diagram, goal, weights))
         } else {
             Box::new(FlowSearch::new(diagram, goal.vertex, weights))

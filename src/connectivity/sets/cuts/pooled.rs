@@ -1,5 +1,6 @@
-//! Minimal cuts where units must pool their capacity, which no flow can express: every cut takes
-//! out some member of any set that gives supply, so the search branches on the first that it does.
+//! Minimal cuts where units must pool their capacity or a group has several gates, which no flow can
+//! express. Every cut takes out some member of any set that gives supply, so the search branches on
+//! the first that it does.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 

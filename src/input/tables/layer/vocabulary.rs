@@ -32,6 +32,17 @@ pub enum Field {
     Mttr,
     ServiceHours,
     ForcedOutageHours,
+    Exposed,
+    ErrorFactor,
+    DataClass,
+    CommonCause,
+    // Groups and weather.
+    Group,
+    Members,
+    Probability,
+    HoursPerYear,
+    FailureShare,
+    MeanDuration,
     // Branches.
     From,
     To,
@@ -99,6 +110,9 @@ impl Field {
         Self::ForcedOutageHours,
     ];
 
+    /// Each says how a component's failures are tied to those of others.
+    pub const TRAITS: [Self; 4] = [Self::Exposed, Self::ErrorFactor, Self::DataClass, Self::CommonCause];
+
     /// Whether it says how an element is protected, switched or maintained.
     pub fn is_operation(self) -> bool {
         matches!(self, Self::FromDevice | Self::ToDevice | Self::NormallyOpen | Self::Operation(_))
@@ -135,10 +149,14 @@ impl Field {
             Self::Source | Self::IsLoad | Self::NormallyOpen | Self::Unbuilt => Measure::Flag,
             Self::FromDevice | Self::ToDevice => Measure::Text,
             Self::Year | Self::Month | Self::Period | Self::TimeZone | Self::Zone | Self::Approval => Measure::Text,
-            Self::Cancelled => Measure::Flag,
             Self::Controllable => Measure::Flag,
             // Each unit has a parameter of its own, since only the voltage relates them.
             Self::Electrical(_) => Measure::Count,
+            Self::Cancelled | Self::Exposed => Measure::Flag,
+            Self::DataClass | Self::CommonCause | Self::Group | Self::Members => Measure::Text,
+            Self::ErrorFactor | Self::HoursPerYear => Measure::Count,
+            Self::Probability | Self::FailureShare => Measure::Probability,
+            Self::MeanDuration => Measure::Duration,
             Self::Operation(quantity) => match quantity {
                 Quantity::SwitchingTime | Quantity::MaintenanceTime => Measure::Duration,
                 Quantity::StuckProbability | Quantity::TransferProbability => Measure::Probability,
@@ -198,6 +216,15 @@ impl Field {
             Self::Mttr => Attribute::Mttr,
             Self::ServiceHours => Attribute::ServiceHours,
             Self::ForcedOutageHours => Attribute::ForcedOutageHours,
+            Self::Exposed => Attribute::Exposed,
+            Self::ErrorFactor => Attribute::ErrorFactor,
+            Self::DataClass => Attribute::DataClass,
+            Self::CommonCause => Attribute::CommonCause,
+            Self::Members => Attribute::Members,
+            Self::Probability => Attribute::Probability,
+            Self::HoursPerYear => Attribute::HoursPerYear,
+            Self::FailureShare => Attribute::FailureShare,
+            Self::MeanDuration => Attribute::Duration,
             Self::Source => Attribute::Source,
             Self::IsLoad => Attribute::Load,
             Self::Demand => Attribute::Demand,
@@ -274,6 +301,22 @@ const FAILURE: Spellings = &[
     (Field::Mttr, "mttr meantimetorepair | timetorepair"),
     (Field::ServiceHours, "servicehours | sh operatinghours runninghours"),
     (Field::ForcedOutageHours, "forcedoutagehours | foh outagehours"),
+    (Field::Exposed, "exposed"),
+    (Field::ErrorFactor, "errorfactor"),
+    (Field::DataClass, "dataclass"),
+];
+const HELD: Spellings = &[(Field::CommonCause, "commoncause")];
+const GROUP: Spellings = &[
+    (Field::Group, "group commonmode commoncause | groupid groupname"),
+    (Field::Id, "| id name"),
+    (Field::Members, "members | circuits"),
+];
+const CLIMATE: Spellings = &[
+    (Field::Id, "weather | state weatherstate name id"),
+    (Field::Probability, "probability | timeshare shareoftime"),
+    (Field::HoursPerYear, "hoursperyear"),
+    (Field::FailureShare, "failureshare | shareoffailures"),
+    (Field::MeanDuration, "duration | meanduration"),
 ];
 /// `outage rate` alone is failures a year for a line, and a probability for a unit.
 const BRANCH_FAILURE: Spellings = &[
@@ -467,6 +510,10 @@ const ANY_DATA: &[Field] = &[
     Field::Electrical(Parameter::ReactanceOhm),
     Field::Electrical(Parameter::ReactanceOhmPerKm),
     Field::Controllable,
+    Field::Exposed,
+    Field::ErrorFactor,
+    Field::DataClass,
+    Field::CommonCause,
 ];
 
 pub static BRANCHES: Schema = Schema {
@@ -478,6 +525,7 @@ pub static BRANCHES: Schema = Schema {
         BRANCH_KEYS,
         BRANCH,
         FAILURE,
+        HELD,
         BRANCH_FAILURE,
         SERVICE,
         VOLTAGE,
@@ -492,14 +540,32 @@ pub static BUSES: Schema = Schema {
     title: "a bus table",
     required: &[("bus", &[Field::Id, Field::Name])],
     example: "bus,source,demand_mw",
-    groups: &[BUS, FAILURE, SERVICE, NOT_A_TIE, VOLTAGE, UPKEEP],
+    groups: &[BUS, FAILURE, HELD, SERVICE, NOT_A_TIE, VOLTAGE, UPKEEP],
 };
 pub static UNITS: Schema = Schema {
     index: OnceLock::new(),
     title: "a unit table",
     required: &[("capacity_mw", &[Field::Capacity])],
     example: "name,capacity_mw,forced_outage_rate",
-    groups: &[UNIT, FAILURE, SERVICE, NOT_A_TIE],
+    groups: &[UNIT, FAILURE, HELD, SERVICE, NOT_A_TIE],
+};
+pub static GROUPS: Schema = Schema {
+    index: OnceLock::new(),
+    title: "a table of common-cause groups",
+    required: &[("group", &[Field::Group, Field::Id])],
+    example: "group,members,failure_rate,repair_time",
+    groups: &[GROUP, FAILURE],
+};
+pub static WEATHER: Schema = Schema {
+    index: OnceLock::new(),
+    title: "a table of weather",
+    required: &[
+        ("weather", &[Field::Id]),
+        ("probability", &[Field::Probability, Field::HoursPerYear]),
+        ("failure_share", &[Field::FailureShare]),
+    ],
+    example: "weather,probability,failure_share,duration_h",
+    groups: &[CLIMATE],
 };
 pub static LOADS: Schema = Schema {
     index: OnceLock::new(),
@@ -533,14 +599,14 @@ pub static BRANCH_DATA: Schema = Schema {
         (FAILURE_DATA.0, ANY_DATA),
     ],
     example: "from,to,failure_rate,repair_time",
-    groups: &[BRANCH_KEYS, FAILURE, BRANCH_FAILURE, VOLTAGE, SWITCHGEAR, UPKEEP, ELECTRICAL],
+    groups: &[BRANCH_KEYS, FAILURE, BRANCH_FAILURE, VOLTAGE, SWITCHGEAR, UPKEEP, ELECTRICAL, HELD],
 };
 pub static UNIT_DATA: Schema = Schema {
     index: OnceLock::new(),
     title: "a table of failure data",
     required: &[("bus", &[Field::Bus]), FAILURE_DATA],
     example: "bus,forced_outage_rate",
-    groups: &[UNIT, FAILURE, SERVICE, NOT_A_TIE],
+    groups: &[UNIT, FAILURE, HELD, SERVICE, NOT_A_TIE],
 };
 
 /// Where a table fits two of them equally well, it is taken for the earlier.

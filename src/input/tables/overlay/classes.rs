@@ -12,7 +12,7 @@ use crate::{
         attributes::{Attribute, Value, Values, branch_kind, device_named},
         tables::layer::{Field, Row, Table, words},
     },
-    model::{Branch, BranchKind, Device, FailureData, Network, Operation, Quantity, Sparse},
+    model::{Branch, BranchKind, Device, FailureData, Network, Operation, Quantity, Sparse, Traits},
 };
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -53,6 +53,9 @@ struct Class<'a> {
     row: Row<'a>,
     values: Values<'a>,
     operation: Sparse<Operation>,
+    traits: Option<Traits>,
+    /// The network's number for it.
+    source: u32,
     members: usize,
     /// The members that a rate per km cannot serve.
     without_length: usize,
@@ -75,7 +78,7 @@ pub(super) fn apply<'a>(
     if rows.is_empty() {
         return Ok(());
     }
-    let mut classes = Classes::read(table, rows)?;
+    let mut classes = Classes::read(table, rows, network)?;
     let (mut is_operated, mut as_lines) = (Vec::new(), Vec::new());
     for index in 0..network.branches().len() {
         let (kind, voltage) = class_of(network, &network.branches()[index]);
@@ -84,6 +87,9 @@ pub(super) fn apply<'a>(
         let keys = |kind| narrowest_first([tie.clone(), device.clone(), kind, Some(Kind::AnyBranch)], voltage);
         let filled = classes.fill(&keys(Some(kind.clone())), &mut branch.failure, branch.extra.length_km)?;
         counts.branches += filled;
+        if let Some(traits) = classes.traits(&keys(Some(kind.clone())), &branch.extra.traits, counts) {
+            branch.extra.traits = traits;
+        }
         if filled > 0
             && device.is_some()
             && classes.with_data(&keys(Some(kind.clone()))) != classes.with_data(&keys(None))
@@ -115,6 +121,9 @@ pub(super) fn apply<'a>(
         let mut failure = node.failure_data();
         counts.nodes += classes.fill(&keys, &mut failure, None)?;
         node.extra.overlay(|extra| &mut extra.failure, failure);
+        if let Some(traits) = classes.traits(&keys, &node.extra.traits, counts) {
+            node.extra.traits = traits;
+        }
         counts.operated += usize::from(classes.fill_operation(&keys, &mut node.operation));
         for unit in &mut node.units {
             let keys = [unit.kind.as_deref().unwrap_or("unit"), "unit"].map(|kind| (Kind::Unit(words(kind)), None));
@@ -128,6 +137,9 @@ pub(super) fn apply<'a>(
                 (unit.failure, unit.derated) = (None, Vec::new());
             }
             counts.units += classes.fill(&keys, &mut unit.failure, None)?;
+            if let Some(traits) = classes.traits(&keys, &unit.traits, counts) {
+                *unit.traits = traits;
+            }
         }
     }
     classes.report(counts);
@@ -138,16 +150,15 @@ fn narrowest_first<const N: usize>(kinds: [Option<Kind>; N], voltage: Option<u64
     kinds.into_iter().flatten().flat_map(|kind| [(kind.clone(), voltage), (kind, None)]).collect()
 }
 
-/// A branch of no stated kind is a transformer if its buses differ in voltage. Its voltage is the highest.
+/// A branch's voltage is the highest of its buses'.
 fn class_of(network: &Network, branch: &Branch) -> Key {
-    let levels = || branch.ends().filter_map(|end| volts(network[end].voltage_kv));
-    let transforms = branch.third.is_some() || levels().min() != levels().max();
-    let is_transformer = branch.kind.map_or(transforms, |kind| kind == BranchKind::Transformer);
-    (if is_transformer { Kind::Transformer } else { Kind::Line }, volts(branch.extra.voltage_kv).or(levels().max()))
+    let highest = || branch.ends().filter_map(|end| volts(network[end].voltage_kv)).max();
+    let kind = if network.is_transformer(branch) { Kind::Transformer } else { Kind::Line };
+    (kind, volts(branch.extra.voltage_kv).or_else(highest))
 }
 
 impl<'a> Classes<'a> {
-    fn read(table: &'a Table<'a>, rows: &[Row<'a>]) -> Result<Self> {
+    fn read(table: &'a Table<'a>, rows: &[Row<'a>], network: &mut Network) -> Result<Self> {
         let mut classes = Self { table, by_key: FxHashMap::default(), list: Vec::new(), kept: 0 };
         for &row in rows {
             let (kind, voltage) = (row.name(Field::Kind)?, row.read(Field::Voltage, &"this class", Value::amount)?);
@@ -167,7 +178,10 @@ impl<'a> Classes<'a> {
             values.failure_data(Some(1.0), &"this class", &mut table.warnings())?;
             let mut operation = Sparse::default();
             values.apply_operation(&mut operation, &"this class", &mut table.warnings());
-            classes.list.push(Class { row, values, operation, members: 0, without_length: 0 });
+            let traits = values.traits(&"this class", &mut table.warnings())?;
+            let name = kind.unwrap_or("branch").to_owned() + &voltage.map(|kv| format!(" {kv} kV")).unwrap_or_default();
+            let source = network.data_source(&name);
+            classes.list.push(Class { row, values, operation, traits, source, members: 0, without_length: 0 });
         }
         Ok(classes)
     }
@@ -191,9 +205,23 @@ impl<'a> Classes<'a> {
             Err(_) if length_km.is_none() && class.values.get(Attribute::FailureRatePerKm).is_some() => {
                 class.without_length += 1;
             }
-            data => *failure = data?,
+            data => *failure = data?.map(|data| FailureData { source: class.source, ..data }),
         }
         Ok(failure.iter().len())
+    }
+
+    /// A component's `own` traits, with each that it lacks from the first of `keys` that has it. `None` if no row has any.
+    fn traits(&mut self, keys: &[Key], own: &Traits, counts: &mut MatchCounts) -> Option<Traits> {
+        let mut traits: Option<Traits> = None;
+        for class in keys.iter().filter_map(|key| self.by_key.get(key)) {
+            let class = &mut self.list[*class];
+            if let Some(given) = &class.traits {
+                class.members += 1;
+                traits = Some(traits.unwrap_or_else(|| own.clone()).or(given));
+            }
+        }
+        counts.described += usize::from(traits.is_some());
+        traits
     }
 
     /// Gives each device and figure that is lacking from the first of `keys` that has it. Returns whether any was.

@@ -43,6 +43,10 @@ fn give(
 ) -> Result<()> {
     let values = row.values()?;
     counts.operated += usize::from(gives_operation(table, row) && !matches!(element, Element::Unit(..)));
+    if let Some(traits) = values.traits(&"this component", &mut table.warnings())? {
+        network.traits_mut(element).overlay(traits);
+        counts.described += 1;
+    }
     let (owner, failure, length_km, count) = match element {
         Element::Branch(index) => {
             let from = &network[network.branches()[index].from];
@@ -78,6 +82,7 @@ fn give(
             }
             ("this unit".to_owned(), &mut unit.failure, None, &mut counts.units)
         }
+        Element::Group(_) => unreachable!("a group has its data from its own table"),
     };
     if let Some(data) = values.failure_data(length_km, &owner, &mut table.warnings())? {
         *failure = Some(data);

@@ -8,6 +8,7 @@ mod plants;
 use std::path::Path;
 
 use super::{
+    dependence,
     layer::{self, BRANCH_DATA, Field, Remarks, Row, Sheet, Table, UNIT_DATA},
     source, unread,
 };
@@ -28,14 +29,19 @@ const SUMMARIES: [Code; 3] = [Code::NoBranchData, Code::NoUnitData, Code::NeverF
 /// A row names a component by `id`, a branch by `from`, `to` and `circuit`, the units at a `bus`,
 /// or a class by `kind` and `voltage_kv`. A class fills in only for components that have no data.
 /// A bus table, known by its demands or sources, describes buses that the network already has.
+/// A table of common-cause groups or of weather adds to those of the network.
 /// Rows that match nothing, and components left with no data, join the network's warnings.
 /// After an error, some rows may have been applied.
 pub fn apply_data(network: &mut Network, path: impl AsRef<Path>) -> Result<()> {
     let mut remarks = Remarks::default();
     let input = Input::open(path.as_ref(), &mut remarks.warnings)?;
     let sheets = source::sheets(&input)?;
-    let has_data =
-        |sheet: &&Sheet| layer::fits(sheet, &BRANCH_DATA) || has_failure_data(sheet) || nodes::is_bus_table(sheet);
+    let has_data = |sheet: &&Sheet| {
+        layer::fits(sheet, &BRANCH_DATA)
+            || has_failure_data(sheet)
+            || nodes::is_bus_table(sheet)
+            || dependence::role_of(sheet).is_some()
+    };
     let (mut used, mut unread): (Vec<&Sheet>, Vec<&Sheet>) = sheets.iter().partition(has_data);
     if used.is_empty() {
         // The first will say what it lacks.
@@ -64,6 +70,11 @@ fn has_failure_data(sheet: &Sheet) -> bool {
 }
 
 fn apply_sheet(network: &mut Network, sheet: &Sheet, remarks: &mut Remarks) -> Result<()> {
+    if let Some(role) = dependence::role_of(sheet) {
+        let added = dependence::read(role, sheet, network, remarks)?;
+        remarks.notes.push(format!("{}: added {added}", sheet.name));
+        return Ok(());
+    }
     if nodes::is_bus_table(sheet) {
         return nodes::apply(network, sheet, remarks);
     }
@@ -94,6 +105,8 @@ struct MatchCounts {
     operated: usize,
     /// The branches that got a reactance, a tap or a shift.
     electrical: usize,
+    /// The elements that were told their groups, their exposure or the quality of their data.
+    described: usize,
     /// The components of a class that had data already.
     kept: usize,
     unmatched: usize,
@@ -115,6 +128,11 @@ impl MatchCounts {
             let other = format!("data on {subject} to {}", counted(count, noun));
             summary =
                 if given.is_empty() && at == 0 { format!("gave {other}") } else { format!("{summary}, and {other}") };
+        }
+        if self.described > 0 {
+            let traits = format!("groups, exposure or data classes to {}", counted(self.described, "component"));
+            let is_all = given.is_empty() && self.operated == 0;
+            summary = if is_all { format!("gave {traits}") } else { format!("{summary}, and {traits}") };
         }
         if self.kept > 0 {
             summary += &format!("; {} of these classes kept data given earlier", counted(self.kept, "component"));
@@ -138,7 +156,7 @@ fn gives_electrical(table: &Table<'_>, row: Row<'_>) -> bool {
 /// The rows that say how often something fails, how it is operated, or how it conducts. The others change nothing.
 fn rows_with_data<'a>(table: &'a Table<'a>) -> impl Iterator<Item = Row<'a>> {
     table.rows().filter(|row| {
-        let has_data = Field::FORMS.into_iter().any(|field| row.text(field).is_some())
+        let has_data = Field::FORMS.into_iter().chain(Field::TRAITS).any(|field| row.text(field).is_some())
             || gives_operation(table, *row)
             || gives_electrical(table, *row);
         if !has_data {

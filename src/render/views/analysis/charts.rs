@@ -4,7 +4,7 @@ use super::findings;
 use crate::{
     base::{Estimate, wording::grouped},
     connectivity::analysis::{Analysis, Importance, Measure},
-    model::{HOURS_PER_YEAR, Study},
+    model::{ComponentId, HOURS_PER_YEAR, Study},
     render::{
         chart::{Axis, Chart, Plot, Scale, unsolved},
         standing::{is_open, with_order_note},
@@ -41,17 +41,21 @@ pub(crate) fn drawn(component: &Importance, measure: Measure) -> Estimate {
 /// The `most` leading components by the measure that ranks them, without those that cannot matter.
 pub(crate) fn importance(study: &Study, analysis: &Analysis, most: usize) -> Chart {
     let measure = analysis.ranked_by;
-    let bar = |component: &Importance| {
-        let name = format!(
-            "{}  {}",
-            study.component(component.component).reference(),
-            beside_id(&component.id, &component.label)
-        );
-        (name.trim_end().to_owned(), drawn(component, measure))
-    };
+    let bar = |component: &Importance| (bar_name(study, component.component), drawn(component, measure));
     let bars: Vec<_> =
         analysis.components.iter().filter(|component| component.birnbaum.upper() > 0.0).take(most).map(bar).collect();
-    let axis = match measure {
+    let figures = findings::importances(analysis);
+    let matters = if is_open(figures.clone()) { "may matter" } else { "matters" };
+    let subtitle = subtitle(study, analysis, bars.len(), analysis.components.len(), "components");
+    Chart {
+        title: format!("What {matters} most to {}", findings::subject(analysis)),
+        subtitle: with_order_note(subtitle, figures, bars.len()),
+        plot: Plot::Bars { axis: axis(measure), bars },
+    }
+}
+
+pub(crate) fn axis(measure: Measure) -> Axis {
+    match measure {
         Measure::Criticality => Axis::new("Criticality (share of the risk)", Scale::Percent),
         Measure::Birnbaum => {
             Axis::new("Birnbaum importance (unreliability when out, less that when perfect)", Scale::Auto)
@@ -61,15 +65,14 @@ pub(crate) fn importance(study: &Study, analysis: &Analysis, most: usize) -> Cha
         Measure::ImprovementPotential => {
             Axis::new("Improvement potential (unreliability removed, if perfect)", Scale::Auto)
         }
-    };
-    let figures = findings::importances(analysis);
-    let matters = if is_open(figures.clone()) { "may matter" } else { "matters" };
-    let subtitle = subtitle(study, analysis, bars.len(), analysis.components.len(), "components");
-    Chart {
-        title: format!("What {matters} most to {}", findings::subject(analysis)),
-        subtitle: with_order_note(subtitle, figures, bars.len()),
-        plot: Plot::Bars { axis, bars },
     }
+}
+
+/// A component's id, and beside it what it is.
+pub(crate) fn bar_name(study: &Study, id: ComponentId) -> String {
+    let component = study.component(id);
+    let label = component.description(study.network());
+    format!("{}  {}", component.reference(), beside_id(&component.id, &label)).trim_end().to_owned()
 }
 
 fn subtitle(study: &Study, analysis: &Analysis, shown: usize, all: usize, rows: &str) -> String {

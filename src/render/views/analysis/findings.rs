@@ -11,7 +11,7 @@ use crate::{
         flags,
         number::{at_most, ends, percent, plain, scientific},
         standing::{Leaders, Standing, leaders},
-        wording::{bus, capitalised, is_bare_number, stopped},
+        wording::{added_by_dependence, bus, capitalised, is_bare_number, stopped},
     },
     stats::ranking::descending,
 };
@@ -26,7 +26,10 @@ pub(crate) const MEASURES: &str = "With U the unreliability, U1 that with the co
 /// Who is weakest, how the whole system does, and what to look after first.
 pub(crate) fn headlines(study: &Study, analysis: &Analysis) -> Vec<String> {
     let weakest = (analysis.load_points.len() > 1).then(|| weakest(&analysis.load_points)).flatten();
-    [weakest, Some(system(analysis)), priorities(study, analysis)].into_iter().flatten().collect()
+    [weakest, Some(system(analysis)), dependence(study, analysis), priorities(study, analysis)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// The one load point, or "the system".
@@ -95,15 +98,29 @@ pub(crate) fn system(analysis: &Analysis) -> String {
     sentence + &sampled.unwrap_or_default()
 }
 
-/// The time without supply, in the unit that suits it.
-fn duration(unreliability: Estimate) -> String {
-    let hours = unreliability.scaled(HOURS_PER_YEAR);
-    let (factor, unit) = match hours.upper() {
+/// How much of the risk the groups and the weather add.
+pub(crate) fn dependence(study: &Study, analysis: &Analysis) -> Option<String> {
+    let [all, independent] = [analysis.system, analysis.if_independent?].map(|indices| indices.unreliability);
+    let mut text =
+        added_by_dependence([study.has_groups(), study.has_weather()], all, independent, &duration(independent));
+    if let Some(with_groups) = analysis.without_weather {
+        text += &format!(" With the common causes but no weather, it is {}.", duration(with_groups.unreliability));
+    }
+    Some(text)
+}
+
+/// The unit that suits a time without supply, and how many of them make an hour.
+pub(crate) fn time_unit(unreliability: Estimate) -> (f64, &'static str) {
+    match unreliability.upper() * HOURS_PER_YEAR {
         0.0 | 0.1.. => (1.0, "hours"),
         0.01.. => (60.0, "minutes"),
         _ => (3600.0, "seconds"),
-    };
-    format!("{} {unit} a year", plain(hours.scaled(factor), 3))
+    }
+}
+
+fn duration(unreliability: Estimate) -> String {
+    let (factor, unit) = time_unit(unreliability);
+    format!("{} {unit} a year", plain(unreliability.scaled(HOURS_PER_YEAR).scaled(factor), 3))
 }
 
 /// The components with the largest share of the risk, leaving aside those that are out.
@@ -154,16 +171,17 @@ fn priorities<'a>(study: &Study, analysis: &'a Analysis) -> Option<String> {
     })
 }
 
+fn components(components: &[&Importance], most: usize) -> String {
+    named(components.iter().map(|component| (component.kind, component.id.as_str())), most)
+}
+
 /// `branches 2 and 4`, or `branch 2 and unit G1`.
-fn components(named: &[&Importance], most: usize) -> String {
-    if named.iter().all(|component| component.kind == ComponentKind::Branch) {
-        format!(
-            "{} {}",
-            if named.len() == 1 { "branch" } else { "branches" },
-            listed(named.iter().map(|c| &c.id), most)
-        )
+pub(crate) fn named<'a>(components: impl Iterator<Item = (ComponentKind, &'a str)> + Clone, most: usize) -> String {
+    if components.clone().all(|(kind, _)| kind == ComponentKind::Branch) {
+        let noun = if components.clone().count() == 1 { "branch" } else { "branches" };
+        format!("{noun} {}", listed(components.map(|(_, id)| id), most))
     } else {
-        listed(named.iter().map(|component| format!("{} {}", component.kind, component.id)), most)
+        listed(components.map(|(kind, id)| format!("{kind} {id}")), most)
     }
 }
 
@@ -171,7 +189,9 @@ fn components(named: &[&Importance], most: usize) -> String {
 pub(crate) fn certainty(analysis: &Analysis) -> String {
     let stopped = analysis.stopped.map(|stop| stopped("run", stop) + " ").unwrap_or_default();
     if analysis.exact {
-        return "All figures are exact.".to_owned();
+        let mixture =
+            if analysis.notes.contains(&Caveat::WeatherMixture) { " for this mixture of weather" } else { "" };
+        return format!("All figures are exact{mixture}.");
     } else if analysis.method == Method::MonteCarlo {
         return format!(
             "{stopped}Sampled from {} states: each range is a 95% confidence interval.",

@@ -136,6 +136,7 @@ impl View for ImportanceView<'_> {
     fn text(&self, out: &mut dyn Write) -> io::Result<()> {
         let Shown { study, analysis, .. } = self.0;
         paragraph(out, &findings::system(analysis))?;
+        findings::dependence(study, analysis).iter().try_for_each(|finding| paragraph(out, finding))?;
         paragraph(out, &findings::certainty(analysis))?;
         let components = self.0.first(&analysis.components, RANKING_SHOWN);
         let subject = findings::subject(analysis);

@@ -17,6 +17,7 @@ use crate::{
             Column::{self, Name, Number, Prose},
             paragraph, table, title,
         },
+        wording::added_by_dependence,
     },
 };
 
@@ -47,6 +48,10 @@ pub(crate) fn headline(result: &Composite) -> String {
         let (periods, lole) = (grouped(periods.round()), with_unit(lole, unit));
         text += &format!(" Over {periods} {rows}, it is shed for {lole} (LOLE){energy}.");
     }
+    if let Some(independent) = result.if_independent {
+        let without = with_unit(independent.edns_mw, "MW");
+        text += &format!(" {}", added_by_dependence(result.dependence, edns_mw, independent.edns_mw, &without));
+    }
     text
 }
 
@@ -61,6 +66,7 @@ pub(crate) fn method_note(result: &Composite) -> String {
         Certainty::Exact => format!("The system's figures are exact. Those with a range are {how}"),
         _ => format!("The figures are {how}"),
     };
+    let note = if result.dependence[1] { note + ", for this mixture of weather" } else { note };
     match result.stopped {
         Some(stop) => format!("{note}. The run was cut short: {stop}."),
         None => format!("{note}."),
@@ -74,8 +80,9 @@ pub(super) fn write(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result
     causes(view, out)?;
     load_points(view, out)?;
     let (units, network): (Vec<_>, Vec<_>) = result.components.iter().partition(|c| c.kind == ComponentKind::Unit);
-    let has_nodes = network.iter().any(|c| c.kind == ComponentKind::Node);
-    components(view, out, if has_nodes { "Branches and nodes" } else { "Branches" }, &network)?;
+    let others = [(ComponentKind::Node, "nodes"), (ComponentKind::Group, "groups")].into_iter();
+    let others = others.filter(|&(kind, _)| network.iter().any(|c| c.kind == kind)).map(|(_, name)| name);
+    components(view, out, &listed(["Branches"].into_iter().chain(others), 3), &network)?;
     components(view, out, "Units", &units)?;
     writeln!(out)?;
     let basis = match result.system.eens_mwh {

@@ -125,6 +125,7 @@ fn priorities(result: &Interruptions) -> Option<String> {
     let Leaders { items, standing, .. } =
         leaders(result.components.iter(), range).filter(|first| first.figure.lower() > 0.0 && !result.is_rough())?;
     let named = |each: &&Contributor| match (each.kind, each.class, place(each)) {
+        (ComponentKind::Group, ..) => format!("group {}", each.id),
         (ComponentKind::Node, _, "node" | "") => format!("node {}", each.id),
         (kind, class, "") => format!("{} {}", class.map_or(kind.to_string(), str::to_owned), each.id),
         (kind, class, place) => format!("{} {} ({place})", class.map_or(kind.to_string(), str::to_owned), each.id),

@@ -237,9 +237,11 @@ pub(crate) fn scope(study: &Study, basis: &Basis) -> Option<String> {
             "This judges each load alone and ignores ratings: add --composite, and decide by its answer.",
             "This judges each load alone and ignores ratings: decide by a composite study.",
         ),
-        _ => return None,
+        _ => "",
     };
-    Some(text.to_owned())
+    let weather = study.has_weather().then(|| Caveat::WeatherMixture.to_string());
+    Some(weather.map_or(text.to_owned(), |weather| format!("{text} {weather}").trim().to_owned()))
+        .filter(|all| !all.is_empty())
 }
 
 /// What an undated energy stands for.
