@@ -35,6 +35,8 @@ const EXAMPLES: &[Example] = examples! {
     "station-double.dot", "interruptions", "The same with two breakers a circuit";
     "rbts-bus2.dot", "interruptions", "The four feeders at bus 2 of the RBTS";
     "rbts.dot", "composite", "The Roy Billinton Test System, with ratings";
+    "rbts-groups.csv", "analyze --data", "Its two double circuits, as common-cause groups";
+    "storms.csv", "analyze --data", "Assumed adverse weather, for any network";
     "al-qudus-present.csv", "adequacy", "The Al-Qudus plant before its expansion";
     "al-qudus-planned.csv", "adequacy", "The same after it";
     "afam.csv", "copt", "The four stages of the Afam power station";

@@ -33,6 +33,10 @@ impl NetworkOptions {
         for table in &self.data {
             input::apply_data(&mut network, table)?;
         }
+        // A study would refuse an unknown member too, but not every command makes one.
+        if !network.groups.is_empty() {
+            network.group_members()?;
+        }
         session.protect(&network.files);
         session.protect(self.data.iter().chain([&self.network]));
         Ok(network)

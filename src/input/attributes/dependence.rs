@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::{Attribute, Owner, Value, Values};
 use crate::{
-    base::{Code, Diagnostic, Place, Result},
+    base::{Code, Diagnostic, Error, Place, Result},
     model::{Group, HOURS_PER_YEAR, Traits, Weather},
 };
 
@@ -59,7 +59,7 @@ impl Values<'_> {
     pub fn weather(&self, id: &str, place: Place) -> Result<Weather> {
         let owner = format!("weather {id}");
         let share =
-            |attribute| Ok::<_, crate::Error>(self.read(attribute, &owner, Value::probability)?.map(|share| share.p()));
+            |attribute| Ok::<_, Error>(self.read(attribute, &owner, Value::probability)?.map(|share| share.p()));
         let by_hours = self.read(Attribute::HoursPerYear, &owner, Value::amount)?.map(|hours| hours / HOURS_PER_YEAR);
         let lacks = |what: &str, help| place.error(Code::MissingValue, format!("{owner} has no {what}"), help);
         let probability = match (share(Attribute::Probability)?, by_hours) {

@@ -150,6 +150,6 @@ impl Map<'_> {
             (any(|s| s.is_out) || wires.iter().any(|wire| wire.is_out), Key::line("Out of service", out)),
             (any(|s| s.continues), line_key("The grid continues", BEYOND)),
         ];
-        keys.into_iter().filter_map(|(is_shown, key)| is_shown.then_some(key)).collect()
+        keys.into_iter().filter_map(|(is_shown, key)| is_shown.then_some(key)).chain(self.group_key()).collect()
     }
 }

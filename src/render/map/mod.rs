@@ -5,6 +5,7 @@
 
 mod devices;
 mod graphviz;
+mod groups;
 mod labels;
 mod layout;
 mod legend;

@@ -78,6 +78,7 @@ impl Map<'_> {
 
         let routes = route::routes(&self.scene.wires, &self.page);
         self.stubs().into_iter().for_each(|stub| canvas.path(stub, None, BEYOND));
+        self.draw_groups(&mut canvas, &routes);
         self.draw_wires(&mut canvas, &routes);
         self.draw_sites(&mut canvas, &routes);
         self.draw_labels(&mut canvas, &routes);

@@ -1,6 +1,7 @@
 //! What a map shows: sites, the wires between them, and the figures of each.
 
 use petgraph::graph::UnGraph;
+use rustc_hash::FxHashSet;
 
 use super::{
     Neighbourhood,
@@ -8,7 +9,7 @@ use super::{
 };
 use crate::{
     base::Estimate,
-    model::{Element, Network, Node, NodeId, Study},
+    model::{ComponentId, Element, Network, Node, NodeId, Study},
     render::wording::is_bus_number,
 };
 
@@ -47,10 +48,19 @@ impl Wire {
     }
 }
 
+/// A common cause, and where its members are drawn. A unit is at its node.
+pub struct Group {
+    pub id: String,
+    pub importance: Importance,
+    pub wires: Vec<usize>,
+    pub sites: Vec<usize>,
+}
+
 pub struct Scene {
     /// Nodes in the network's order, and then stars.
     pub sites: Vec<Site>,
     pub wires: Vec<Wire>,
+    pub groups: Vec<Group>,
 }
 
 impl Scene {
@@ -61,14 +71,20 @@ impl Scene {
         study.sources().for_each(|node| sites[node.index()].is_source = true);
         subject.risks().into_iter().for_each(|(node, risk)| sites[node.index()].risk = Some(risk));
         let mut importances = vec![None; network.branches().len()];
+        let mut of_groups = vec![None; network.groups.len()];
+        // A group that is out takes its members out.
+        let groups_out = study.groups().filter(|&id| study.availability(id).p() == 0.0);
+        let held_out: FxHashSet<&Element> = groups_out.flat_map(|id| study.member_elements(id)).collect();
         for (element, importance) in subject.importances(study) {
+            let importance = Importance { is_out: importance.is_out || held_out.contains(&element), ..importance };
             match element {
                 Element::Branch(index) => importances[index] = Some(importance),
                 Element::Node(node) => {
                     sites[node.index()].importance = Some(importance);
                     sites[node.index()].is_out = importance.is_out;
                 }
-                Element::Unit(..) | Element::Group(_) => {}
+                Element::Unit(..) => {}
+                Element::Group(index) => of_groups[index] = Some(importance),
             }
         }
         if let Some(part) = part {
@@ -76,9 +92,31 @@ impl Scene {
             let near = nodes_near(network, part);
             sites.retain(|site| site.node.is_some_and(|node| near[node.index()]));
         }
-        let mut scene = Self { sites, wires: Vec::new() };
+        let mut scene = Self { sites, wires: Vec::new(), groups: Vec::new() };
         scene.connect(study, &importances);
+        let groups = study.groups().zip(of_groups).filter_map(|(id, importance)| scene.group(study, id, importance?));
+        scene.groups = groups.collect();
         scene
+    }
+
+    /// `None` if it is out, or no member is drawn.
+    fn group(&self, study: &Study, id: ComponentId, importance: Importance) -> Option<Group> {
+        let (mut wires, mut sites) = (Vec::new(), Vec::new());
+        for &element in study.member_elements(id) {
+            match element {
+                Element::Branch(index) => {
+                    let place = |index| self.wires.partition_point(|wire| wire.branch < index);
+                    wires.extend(place(index)..place(index + 1));
+                }
+                Element::Node(node) | Element::Unit(node, _) => {
+                    sites
+                        .extend(self.sites.binary_search_by_key(&node, |site| site.node.unwrap_or(NodeId::end())).ok());
+                }
+                Element::Group(_) => {}
+            }
+        }
+        let is_drawn = !importance.is_out && wires.len() + sites.len() > 0;
+        is_drawn.then(|| Group { id: study.component(id).id.clone(), importance, wires, sites })
     }
 
     fn connect(&mut self, study: &Study, importances: &[Option<Importance>]) {
@@ -110,7 +148,9 @@ impl Scene {
     pub fn importances(&self) -> impl Iterator<Item = Importance> {
         let branches = self.wires.chunk_by(|a, b| a.branch == b.branch).map(|wires| &wires[0]);
         let branches = branches.filter(|wire| wire.conducts()).filter_map(|wire| wire.importance);
-        branches.chain(self.sites.iter().filter(|site| !site.is_out).filter_map(|site| site.importance))
+        branches
+            .chain(self.sites.iter().filter(|site| !site.is_out).filter_map(|site| site.importance))
+            .chain(self.groups.iter().map(|group| group.importance))
     }
 }
 
