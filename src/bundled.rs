@@ -26,6 +26,8 @@ const EXAMPLES: &[Example] = examples! {
     "ikrpn.dot", "analyze", "The 132 kV grid of the Iraqi Kurdistan Region";
     "ikrpn-plants.dot", "analyze", "The same, fed by its two hydro plants";
     "ikrpn-schedule.csv", "outages --schedule", "A maintenance plan for it, with one bad overlap";
+    "ikrpn-requests.csv", "schedule --requests", "Five outages to place in two weeks";
+    "ikrpn-candidates.csv", "reinforce --candidates", "Five new lines, with their costs";
     "bridge.dot", "analyze", "The five-branch bridge";
     "substation.dot", "interruptions", "A substation whose breakers and busbars can fail";
     "station-single.dot", "interruptions", "A station with a single busbar";

@@ -31,6 +31,7 @@
 //! | [`interruptions`] | SAIFI and SAIDI, with protection and switching |
 //! | [`sets`], [`dotson`] | Why: minimal paths and cuts, disjoint events, the reliability function |
 //! | [`maintenance`] | What an outage, a pair of them or a dated plan risks |
+//! | [`decisions`] | The best dates for outages, the best reinforcement, and alternatives side by side |
 //! | [`generation`] | Capacity outage tables, loss of load and reserve |
 //! | [`composite`] | Megawatts at risk, with competing loads and branch ratings |
 //! | [`input`], [`bundled`] | Networks, units, loads and schedules from files, and some to try |
@@ -93,6 +94,37 @@ pub mod maintenance {
     };
 }
 
+/// From judging to deciding: the best dates for outages, the best reinforcement, and alternatives side by side.
+///
+/// ```
+/// use gridrel::{Availability, Network, Request, Requests, Settings, Study};
+/// use gridrel::decisions::{Judge, Reason, ScheduleOptions, schedule};
+///
+/// let mut network = Network::new();
+/// network.node("Plant").source();
+/// let (mut requests, [first, last]) = (Vec::new(), ["2027-05-03", "2027-05-09"].map(|day| day.parse().unwrap()));
+/// for line in ["North", "South"] {
+///     network.branch(line, "Plant", "Town", Availability::from_reliability(0.99)?)?;
+///     requests.push(Request::new(line, 3.0, first, last)?);
+/// }
+/// let (study, requests) = (Study::new(network)?, Requests::new(requests));
+/// let best = schedule(&study, &requests, &Judge::Connectivity, &ScheduleOptions::default(), &Settings::default())?;
+///
+/// assert!(best.optimal && best.plan[0].end <= best.plan[1].start);
+/// assert_eq!(best.plan[1].reason, Reason::CutsOff);
+/// # Ok::<(), gridrel::Error>(())
+/// ```
+pub mod decisions {
+    pub use crate::{
+        input::{Candidate, Candidates},
+        planning::{
+            Appraisal, BestPlan, Case, Chosen, Comparison, Difference, Judge, LostLoad, Merit, NewLines, Objective,
+            Placed, Reading, Reason, ReinforceOptions, Reinforcement, Row, Sacrifice, ScheduleOptions, Step, System,
+            Trend, compare, reinforce, schedule, schedule_fleet,
+        },
+    };
+}
+
 pub use base::{Certainty, Code, Control, Diagnostic, Error, Estimate, Method, Place, Result, Settings, Stop};
 pub use connectivity::{
     analysis::{self, Analysis, analyze},
@@ -100,6 +132,6 @@ pub use connectivity::{
 };
 pub use input::read_network;
 pub use model::{
-    Availability, Branch, ComponentKind, FailureData, Fleet, LoadSeries, Megawatts, Network, Node, Period, Schedule,
-    Study, StudyBuilder, Unit, Weighting,
+    Availability, Branch, ComponentKind, FailureData, Fleet, LoadSeries, Megawatts, Network, Node, Period, Request,
+    Requests, Schedule, Study, StudyBuilder, Unit, Weighting,
 };

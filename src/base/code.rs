@@ -133,4 +133,6 @@ pub enum Code {
     WeatherIgnored,
     /// The network has common-cause groups, and the analysis leaves them out.
     GroupsIgnored,
+    /// No plan meets the constraints of some requests, or none was found.
+    NoPlan,
 }

@@ -115,7 +115,8 @@ pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<C
 
 /// What is known of a composite study before any state is drawn.
 pub(crate) struct Outline {
-    /// The peak of all the loads that compete.
+    /// The peak of the study's load points, and that of all the loads that compete.
+    pub demand: Megawatts,
     pub total_demand: Megawatts,
     /// Whether no outage can lower the risk.
     pub is_monotone: bool,
@@ -125,8 +126,8 @@ pub(crate) struct Outline {
 /// It fails where [`assess`] would.
 pub(crate) fn outline(study: &Study, options: &Options, settings: &Settings) -> Result<Outline> {
     let Problem { grid, is_monotone, .. } = pose(study, options, settings, false)?.ok_or_else(no_load)?;
-    let total_demand = Megawatts::from_watts(grid.total_demand);
-    Ok(Outline { total_demand, is_monotone, warnings: warnings::all(study, &grid, options) })
+    let [demand, total_demand] = [grid.judged_demand, grid.total_demand].map(Megawatts::from_watts);
+    Ok(Outline { demand, total_demand, is_monotone, warnings: warnings::all(study, &grid, options) })
 }
 
 fn no_load() -> Diagnostic {

@@ -21,8 +21,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use adequacy::Year;
 pub use adequacy::{Adequacy, AdequacyOptions, CarriedPeak, GenerationCredit, Plan, adequacy};
+pub(crate) use adequacy::{PeriodRisks, QuickRisks, Year};
 pub(crate) use copt::CoptRow;
 pub use copt::{Copt, TableMethod, TableOptions, Tabulation, tabulate};
 pub use importance::UnitImportance;

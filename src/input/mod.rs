@@ -1,6 +1,7 @@
 //! Networks, units, loads and schedules from files.
 
 mod attributes;
+mod candidates;
 mod case;
 mod caveats;
 mod dot;
@@ -19,10 +20,14 @@ mod text;
 
 use std::path::Path;
 
+pub(crate) use candidates::NewBranch;
+pub use candidates::{Candidate, Candidates};
 use readers::Input;
+#[cfg(feature = "cli")]
+pub(crate) use tables::holds_units;
 pub use tables::{
-    ColumnChoices, Content, apply_data, read_any, read_fleet, read_fleet_with_data, read_loads, read_loads_net_of,
-    read_schedule,
+    ColumnChoices, Content, apply_data, read_any, read_candidates, read_fleet, read_fleet_with_data, read_loads,
+    read_loads_net_of, read_requests, read_schedule,
 };
 
 use crate::{

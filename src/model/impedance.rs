@@ -171,7 +171,6 @@ pub fn per_unit(ohms: f64, kilovolts: f64) -> f64 {
 impl Network {
     /// Of the branch, or of its winding at this end. `None` if it is controllable. A switching device
     /// with no reactance has none.
-    #[expect(dead_code)]
     pub(crate) fn impedance(&self, branch: &Branch, winding: usize) -> Result<Option<Impedance>> {
         let refusal = |code, fault: &str, help: &str| {
             Diagnostic::new(code, format!("branch {} {fault}", branch.id)).with_help(help).at(branch.place.clone())

@@ -515,6 +515,24 @@ impl Network {
         &mut self.nodes[id.index()]
     }
 
+    pub(crate) fn failure(&self, element: Element) -> Option<FailureData> {
+        match element {
+            Element::Branch(index) => self.branches[index].failure,
+            Element::Node(node) => self[node].extra.failure,
+            Element::Unit(node, index) => self[node].units[index].failure,
+            Element::Group(index) => Some(self.groups[index].failure),
+        }
+    }
+
+    pub(crate) fn set_failure(&mut self, element: Element, failure: FailureData) {
+        match element {
+            Element::Branch(index) => self.branches[index].failure = Some(failure),
+            Element::Node(node) => self.nodes[node.index()].extra.failure = Some(failure),
+            Element::Unit(node, index) => self.nodes[node.index()].units[index].failure = Some(failure),
+            Element::Group(index) => self.groups[index].failure = failure,
+        }
+    }
+
     /// Ids must not be changed through it.
     pub(crate) fn branches_mut(&mut self) -> &mut [Branch] {
         &mut self.branches

@@ -4,7 +4,8 @@ use jiff::{SignedDuration, civil::DateTime};
 
 use crate::{
     base::{Diagnostic, Result},
-    model::{self, ComponentId, HOURS_PER_YEAR, LoadSeries, Schedule, Study, Timing, dates::Placement},
+    composite,
+    model::{self, ComponentId, HOURS_PER_YEAR, LoadSeries, Megawatts, Schedule, Study, Timing, dates::Placement},
 };
 
 /// One row of a plan, with its component found.
@@ -43,6 +44,7 @@ pub(super) fn hours_between(start: DateTime, end: DateTime) -> f64 {
 /// A load series on the dates of a plan.
 pub(crate) struct DatedLoad<'a> {
     series: &'a LoadSeries,
+    highest: Megawatts,
     /// Where the series has dates of its own.
     placement: Option<Placement<'a>>,
 }
@@ -50,12 +52,31 @@ pub(crate) struct DatedLoad<'a> {
 impl<'a> DatedLoad<'a> {
     /// Fails if the series has dates, and they do not serve for the plan.
     pub fn new(series: &'a LoadSeries, schedule: &Schedule) -> Result<Self> {
-        Ok(Self { series, placement: series.dates().map(|_| Placement::new(series, schedule)).transpose()? })
+        let placement = series.dates().map(|_| Placement::new(series, schedule)).transpose()?;
+        Ok(Self { series, highest: series.peak_as_given(), placement })
     }
 
     /// Says that the loads of another year serve.
     pub fn warning(&self) -> Option<Diagnostic> {
         self.placement.as_ref()?.warning.clone()
+    }
+
+    /// The system's load at a row of the series, where it has this `peak` at the highest. It is rounded
+    /// down, so that a load which just equals a capacity never exceeds it.
+    pub(super) fn scaled(&self, row: Megawatts, peak: Megawatts) -> Megawatts {
+        let [peak, row, highest] = [peak, row, self.highest].map(|load| i128::from(load.watts()));
+        Megawatts::from_watts((peak * row / highest) as i64)
+    }
+
+    /// The composite options with some rows as their load, at those rows' own peak.
+    pub(super) fn options(
+        &self,
+        options: &composite::Options,
+        peak: Megawatts,
+        rows: LoadSeries,
+    ) -> composite::Options {
+        let peak = Some(self.scaled(rows.peak_as_given(), peak));
+        composite::Options { loads: Some(rows), peak, ..options.clone() }
     }
 
     /// The rows of the series that hold between `start` and `end`, each weighted by its hours.

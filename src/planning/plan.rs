@@ -17,7 +17,7 @@ use crate::{
     base::{Certainty, Estimate, Result, Settings, Stop},
     composite,
     connectivity::analysis::{Analysis, Variants},
-    model::{ComponentId, LoadSeries, Megawatts, Schedule, Study, Weighting},
+    model::{ComponentId, Megawatts, Schedule, Study, Weighting},
 };
 
 /// What holds of a set of outages at any date.
@@ -154,8 +154,13 @@ impl<'a> Planner<'a> {
     ) -> Result<Period<'p>> {
         let mut cases = vec![self.normal.clone(), Case::new(stretch.out.clone(), solved.risk, solved.effect.clone())];
         cases.extend(stretch.out.iter().map(|&id| self.single_case(id)));
-        let loads = load.map(|load| load.during(stretch.start, stretch.end)).transpose()?;
-        Ok(Period { stretch, solved, cases, dated: loads.and_then(|loads| self.options_with(loads)) })
+        let dated = match (load, &self.options.composite, &self.outline) {
+            (Some(load), Some(options), Some(outline)) => {
+                Some(load.options(options, outline.total_demand, load.during(stretch.start, stretch.end)?))
+            }
+            _ => None,
+        };
+        Ok(Period { stretch, solved, cases, dated })
     }
 
     /// Gives each case the composite risk that it lacks: under a load series, that is every case.
@@ -205,16 +210,6 @@ impl<'a> Planner<'a> {
             outage: Outage { overlap, ..self.outage(together, normal) },
         };
         Ok((period, conflicts))
-    }
-
-    /// The composite options with one stretch's own load and peak.
-    fn options_with(&self, loads: LoadSeries) -> Option<composite::Options> {
-        let options = self.options.composite.as_ref()?;
-        let (series, year_peak) = (options.loads.as_ref()?, self.outline.as_ref()?.total_demand);
-        // Rounded down, so that a load which just equals a capacity never exceeds it.
-        let [year, own, highest] = [year_peak, loads.peak_as_given(), series.peak_as_given()].map(Megawatts::watts);
-        let peak = Megawatts::from_watts((i128::from(year) * i128::from(own) / i128::from(highest)) as i64);
-        Some(composite::Options { loads: Some(loads), peak: Some(peak), ..options.clone() })
     }
 
     fn conflicts(

@@ -41,6 +41,11 @@ pub(crate) fn at_most(bound: f64, digits: usize) -> String {
     to_scientific(round_towards(bound * (1.0 - 1e-12), digits, f64::ceil), digits)
 }
 
+/// A lower bound, rounded down.
+pub(crate) fn at_least(bound: f64, digits: usize, is_scientific: bool) -> String {
+    (if is_scientific { to_scientific } else { to_plain })(round_towards(bound, digits, f64::floor), digits)
+}
+
 /// As [`plain`], but a range is written as `0.183 ±24%`, which is shorter. The ± is a share of the
 /// value as it is printed, and reaches both ends.
 pub(crate) fn plus_minus(figure: Estimate, digits: usize) -> String {

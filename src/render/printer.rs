@@ -14,6 +14,7 @@ use super::{
         check::CheckView,
         composite::CompositeView,
         copt::TableView,
+        decisions::{ComparisonView, PlanView, ReinforcementView},
         events::EventsView,
         interruptions::{self, InterruptionsView},
         outages::{OutagesView, Question},
@@ -37,7 +38,7 @@ use crate::{
     generation::{Adequacy, Copt, Reserves, Tabulation},
     interruptions::Interruptions,
     model::Study,
-    planning::{Outages, Timeline},
+    planning::{BestPlan, Comparison, Outages, Reinforcement, Timeline},
 };
 
 /// A form in which a [`Printer`] writes a result.
@@ -164,6 +165,32 @@ impl<'a> Printer<'a> {
     /// The risk through a dated plan.
     pub fn timeline(study: &'a Study, timeline: &'a Timeline) -> Self {
         Self::new(move |top, _| TimelineView { study, timeline, top })
+    }
+
+    /// The best plan that was found, and why each outage sits where it does. As CSV, it is a schedule.
+    pub fn best_plan(result: &'a BestPlan) -> Self {
+        let view = move |top| PlanView { result, top };
+        Self {
+            notes: view(None).findings(),
+            shortfalls: view(None).shortfall().into_iter().collect(),
+            ..Self::new(move |top, _| view(top))
+        }
+    }
+
+    /// The candidates in order, and any set that was chosen.
+    pub fn reinforcement(result: &'a Reinforcement) -> Self {
+        let view = move |top| ReinforcementView { result, top };
+        Self {
+            shortfalls: view(None).shortfall().into_iter().collect(),
+            notes: result.notes.clone(),
+            ..Self::new(move |top, _| view(top))
+        }
+    }
+
+    /// Networks side by side. As CSV, a row for the system, each load point and each component in each case.
+    pub fn comparison(result: &'a Comparison) -> Self {
+        let view = move |top| ComparisonView { result, top };
+        Self { shortfalls: view(None).shortfalls(), notes: result.notes.clone(), ..Self::new(move |top, _| view(top)) }
     }
 
     /// A fleet's capacity outage probability table.

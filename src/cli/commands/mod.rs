@@ -3,6 +3,7 @@
 mod adequacy;
 mod analyze;
 mod check;
+mod compare;
 mod completions;
 mod composite;
 mod convert;
@@ -16,8 +17,10 @@ mod interruptions;
 mod man;
 mod outages;
 mod paths;
+mod reinforce;
 mod report;
 mod reserve;
+mod schedule;
 mod sweep;
 mod uncertainty;
 
@@ -53,6 +56,9 @@ enum Command {
     Sweep(sweep::Args),
     Uncertainty(uncertainty::Args),
     Outages(outages::Args),
+    Schedule(schedule::Args),
+    Reinforce(reinforce::Args),
+    Compare(compare::Args),
     Copt(copt::Args),
     Adequacy(adequacy::Args),
     Reserve(reserve::Args),
@@ -78,6 +84,9 @@ impl Cli {
             Command::Sweep(args) => sweep::run(args, session),
             Command::Uncertainty(args) => uncertainty::run(args, session),
             Command::Outages(args) => outages::run(args, session),
+            Command::Schedule(args) => schedule::run(args, session),
+            Command::Reinforce(args) => reinforce::run(args, session),
+            Command::Compare(args) => compare::run(args, session),
             Command::Copt(args) => copt::run(args, session),
             Command::Adequacy(args) => adequacy::run(args, session),
             Command::Reserve(args) => reserve::run(args, session),

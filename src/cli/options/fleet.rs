@@ -17,10 +17,10 @@ use crate::{
 pub struct FleetOptions {
     /// A table of failure data to lay over the units; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Failure data")]
-    data: Vec<PathBuf>,
+    pub data: Vec<PathBuf>,
     /// Give this forced outage rate to the units that have no data
     #[arg(long, value_name = "Q", allow_negative_numbers = true, help_heading = "Failure data")]
-    unit_outage_rate: Option<String>,
+    pub unit_outage_rate: Option<String>,
 }
 
 impl FleetOptions {

@@ -5,6 +5,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
+use super::value;
 use crate::{
     base::{Code, Diagnostic, Result, Settings},
     cli::session::Session,
@@ -37,7 +38,7 @@ pub struct InterruptionOptions {
     #[arg(long, value_enum, help_heading = "Interruptions")]
     order: Option<Order>,
     /// The longest interruption that is momentary [default: 5]
-    #[arg(long, value_name = "MINUTES", value_parser = minutes, help_heading = "Interruptions")]
+    #[arg(long, value_name = "MINUTES", value_parser = value::amount, help_heading = "Interruptions")]
     momentary: Option<f64>,
 }
 
@@ -58,8 +59,4 @@ impl InterruptionOptions {
         let refusal = Diagnostic::new(Code::InvalidSetting, "--order and --momentary are for interruptions");
         Err(refusal.with_help("add --by interruptions").into())
     }
-}
-
-fn minutes(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|&x: &f64| x >= 0.0 && x.is_finite()).ok_or_else(|| "expected 0 or more".to_owned())
 }

@@ -37,6 +37,15 @@ pub struct CompositeOptions {
 }
 
 impl CompositeOptions {
+    pub fn is_given(&self) -> bool {
+        self.load_file.is_some() || self.peak.is_some() || self.is_of_network()
+    }
+
+    /// Whether any option is given that units alone cannot take.
+    pub fn is_of_network(&self) -> bool {
+        self.relative_error.is_some()
+    }
+
     pub fn options(&self, session: &mut Session) -> Result<Options> {
         let loads = self.load_file.as_ref().map(|path| read_loads(path, session)).transpose()?;
         let relative_error = self.relative_error.unwrap_or(Options::default().relative_error);

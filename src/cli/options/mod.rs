@@ -4,6 +4,7 @@ mod analysis;
 mod columns;
 mod fleet;
 mod interruptions;
+mod judge;
 mod load;
 mod network;
 mod output;
@@ -18,9 +19,10 @@ pub(super) use self::{
     columns::{column_choices, with_column_options},
     fleet::{FleetOptions, RatedFleetOptions, TrialOptions},
     interruptions::{InterruptionOptions, Model},
+    judge::ModelOptions,
     load::{CompositeOptions, read_loads, read_loads_net_of},
     network::{NetworkOptions, StudyOptions},
-    output::{ChartOptions, OutputOptions},
+    output::{ChartOptions, OutputOptions, picture},
     planning::{PlanningOptions, read_schedule},
     sets::SetOptions,
     solver::{LimitOptions, SamplingOptions, SolverOptions},

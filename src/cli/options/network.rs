@@ -12,7 +12,7 @@ use crate::{
     model::{Availability, Network, Study, StudyBuilder},
 };
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct NetworkOptions {
     /// A DOT, MATPOWER, PSS/E, pandapower, CSV or xlsx file, a PyPSA folder, a folder of tables, or - for standard input
     #[arg(value_name = "NETWORK")]
@@ -45,7 +45,7 @@ impl NetworkOptions {
 
 // Probabilities stay text until the study is built: one outside 0 to 1 is bad input, with the
 // same message and exit code as in a file.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct StudyOptions {
     #[command(flatten)]
     pub network: NetworkOptions,
@@ -90,6 +90,16 @@ impl StudyOptions {
         };
         session.relay(&network.notes, &all_but(Code::InvalidOperation, &network.warnings));
         self.settle(network, &[]).inspect(|study| session.warn(&all_but(Code::Disconnected, study.warnings())))
+    }
+
+    /// Whether any option is given that units alone cannot take.
+    pub fn is_of_network(&self) -> bool {
+        let has_names = [&self.source, &self.target, &self.outage].iter().any(|names| !names.is_empty());
+        has_names
+            || !self.set.is_empty()
+            || self.parallel_beta.is_some()
+            || self.reliability.is_some()
+            || self.default_reliability.is_some()
     }
 
     /// The nodes among `planned` become components, even if they have no failure data.

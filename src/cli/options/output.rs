@@ -64,6 +64,11 @@ impl ChartOptions {
         self.result.top.or(in_table).filter(|_| self.chart.is_none())
     }
 
+    /// Refuses an output that could not be written, before the work is done and not after.
+    pub fn check(&self, session: &Session) -> Result<()> {
+        self.result.output.iter().chain(&self.chart).try_for_each(|path| session.check_output(path))
+    }
+
     /// The chart comes first, so that a closed pipe cannot cost it; the result is written even
     /// where the chart cannot be.
     pub fn emit(&self, printer: Printer<'_>, session: &Session) -> Result<()> {
@@ -88,7 +93,7 @@ fn text_file(path: PathBuf) -> Result<PathBuf, String> {
     }
 }
 
-fn picture(text: &str) -> Result<PathBuf, String> {
+pub fn picture(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
     if ["svg", "png"].contains(&extension(&path).as_str()) {
         Ok(path)

@@ -9,6 +9,11 @@ pub fn positive(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|&x: &f64| x > 0.0 && x.is_finite()).ok_or_else(|| "expected a number above 0".to_owned())
 }
 
+/// A number that is 0 or more.
+pub fn amount(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|&x: &f64| x >= 0.0 && x.is_finite()).ok_or_else(|| "expected 0 or more".to_owned())
+}
+
 /// A number from 0 to 1, or a percentage.
 pub fn fraction(text: &str) -> Result<f64, String> {
     Availability::parse(text, "the value").map(Availability::p).map_err(|error| error.to_string())

@@ -1,5 +1,6 @@
 //! Which units a schedule has away in each part of a load series.
 
+use jiff::civil::DateTime;
 use rustc_hash::FxHashMap;
 
 use super::exposure::Slot;
@@ -55,6 +56,38 @@ impl<'a> Maintenance<'a> {
     /// How many of the outages are of this fleet's units.
     pub fn outages(&self, fleet: usize) -> usize {
         self.units.iter().filter(|found| found[fleet].is_some()).count()
+    }
+
+    /// By outage: its unit in this fleet, unless it is of a branch.
+    pub fn units(&self, fleet: usize) -> impl Iterator<Item = Option<usize>> {
+        self.units.iter().map(move |found| found[fleet])
+    }
+
+    /// The slots of the series, with `away` as the number of the period between two `moments` in which each
+    /// falls. The rest have the next number. A daily peak falls in the first period of its day, when most is away.
+    pub fn periods(&self, series: &LoadSeries, moments: &[DateTime]) -> Vec<Slot> {
+        let images = |(at, pair): (usize, &[DateTime])| {
+            self.placement.images(pair[0], pair[1]).into_iter().map(move |(from, to)| (from, to, at))
+        };
+        let mut periods: Vec<_> = moments.windows(2).enumerate().flat_map(images).collect();
+        periods.sort_unstable();
+        let mut slots = Vec::new();
+        for row in 0..series.loads.len() {
+            let (start, end) = self.placement.extent(row);
+            let during = periods[periods.partition_point(|period| period.1 <= start)..].iter();
+            let mut parts: Vec<_> = during
+                .take_while(|period| period.0 < end)
+                .map(|&(from, to, at)| (at, end.min(to) - start.max(from)))
+                .collect();
+            parts.push((moments.len() - 1, end - start - parts.iter().map(|part| part.1).sum::<i64>()));
+            parts.retain(|part| part.1 > 0);
+            if series.period == Period::Day {
+                parts = parts.first().map(|part| (part.0, end - start)).into_iter().collect();
+            }
+            let share = |seconds: i64| series.weight(row) * (seconds as f64 / (end - start) as f64);
+            slots.extend(parts.into_iter().map(|(away, seconds)| Slot { row, away, periods: share(seconds) }));
+        }
+        slots
     }
 
     /// The slots of the series, and each set of units that they have away. The first is empty.

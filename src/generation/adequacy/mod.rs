@@ -9,10 +9,12 @@ mod definitions;
 mod exposure;
 mod maintenance;
 mod peak;
+mod periods;
 mod result;
 
 use std::{borrow::Cow, collections::BTreeMap, ops::Range, sync::Arc};
 
+pub(crate) use periods::{PeriodRisks, QuickRisks};
 pub(crate) use result::Year;
 pub use result::{Adequacy, CarriedPeak, GenerationCredit, Plan};
 

@@ -16,6 +16,16 @@ use crate::{
 pub const FORMS: [Attribute; 6] = [Reliability, Unavailability, ForcedOutageHours, FailureRate, FailureRatePerKm, Mttf];
 const REPAIRS: [Attribute; 3] = [RepairTime, Mttr, RepairRate];
 
+impl Attribute {
+    pub(in crate::input) fn is_failure_data(self) -> bool {
+        FORMS.contains(&self) || self.is_repair() || self == ServiceHours
+    }
+
+    pub(in crate::input) fn is_repair(self) -> bool {
+        REPAIRS.contains(&self)
+    }
+}
+
 impl Values<'_> {
     /// The component's failure data, if it has any.
     ///

@@ -196,6 +196,17 @@ impl<'a> Values<'a> {
         self.0.iter().find(|&&(other, _)| other == attribute).map(|(_, value)| value)
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Attribute, &Value<'a>)> {
+        self.0.iter().map(|(attribute, value)| (*attribute, value))
+    }
+
+    /// The same, free of the file that they were read from.
+    pub(super) fn into_owned(self) -> Values<'static> {
+        Values(
+            self.iter().map(|(attribute, own)| (attribute, Value::new(own.text().to_owned(), own.place()))).collect(),
+        )
+    }
+
     /// The attribute's value, if it is given, as one of [`Value`]'s methods reads it.
     #[inline]
     pub(super) fn read<T>(

@@ -99,7 +99,7 @@ fn begin<E: From<Error>>(
 }
 
 /// Sets all else that the row gives of its branch.
-fn describe(table: &Table<'_>, row: Row<'_>, branch: &mut Branch) -> Result<()> {
+pub(super) fn describe(table: &Table<'_>, row: Row<'_>, branch: &mut Branch) -> Result<()> {
     let id = branch.id.clone();
     let owner = format_args!("branch {id}");
     row.values()?.apply_to_branch(branch, &owner, &mut table.warnings())?;
@@ -118,7 +118,7 @@ fn describe(table: &Table<'_>, row: Row<'_>, branch: &mut Branch) -> Result<()> 
 }
 
 /// How many like circuits a row stands for.
-fn circuits(row: Row<'_>) -> Result<usize> {
+pub(super) fn circuits(row: Row<'_>) -> Result<usize> {
     match row.read(Field::Circuits, &"this row", Value::count)? {
         Some(0) => {
             let help = "give 1 or more; to leave the row out, give it a column in_service";

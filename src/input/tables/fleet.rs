@@ -69,6 +69,13 @@ pub fn units_from_file(path: &Path, node: &str, network: &mut Network) -> Result
     Ok(units)
 }
 
+/// Whether an argument is units with no network. Standard input can be read only once, so it is not looked at.
+#[cfg(feature = "cli")]
+pub(crate) fn holds_units(argument: &Path) -> bool {
+    let schema = || source::schema_of(&Input::open(argument, &mut Vec::new()).ok()?).ok()?;
+    inline(argument).is_some() || argument != Path::new("-") && argument.is_file() && schema() == Some(&UNITS)
+}
+
 /// `None` if the argument is a path.
 pub(super) fn inline(argument: &Path) -> Option<Result<Fleet>> {
     let text = argument.to_str().filter(|text| inline::is_inline(text) && !argument.exists())?;

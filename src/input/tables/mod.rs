@@ -2,6 +2,7 @@
 
 mod branches;
 mod buses;
+mod candidates;
 mod census;
 mod content;
 mod dependence;
@@ -10,6 +11,7 @@ mod layer;
 mod loads;
 mod network;
 mod overlay;
+mod requests;
 mod schedule;
 mod source;
 #[cfg(test)]
@@ -17,7 +19,10 @@ mod tests;
 mod units;
 mod unread;
 
+pub use candidates::read_candidates;
 pub use content::{Content, read_any};
+#[cfg(feature = "cli")]
+pub(crate) use fleet::holds_units;
 pub(super) use fleet::units_from_file;
 pub use fleet::{read_fleet, read_fleet_with_data};
 pub use layer::ColumnChoices;
@@ -27,4 +32,5 @@ pub use loads::{read_loads, read_loads_net_of};
 pub(crate) use network::network_files;
 pub(super) use network::{network_from_folder, network_from_text, network_from_workbook};
 pub use overlay::apply_data;
+pub use requests::read_requests;
 pub use schedule::read_schedule;

@@ -66,7 +66,7 @@ fn begins_with(status: &str, list: &str) -> bool {
 }
 
 /// The rows of the outages that are not cancelled.
-fn standing<'a>(table: &'a Table<'a>, notes: &mut Vec<String>) -> Result<Vec<Row<'a>>> {
+pub(super) fn standing<'a>(table: &'a Table<'a>, notes: &mut Vec<String>) -> Result<Vec<Row<'a>>> {
     let mut rows = Vec::new();
     for row in table.rows() {
         let status = row.text(Field::Approval).unwrap_or("planned");

@@ -28,17 +28,25 @@ const MAX_BRANCHES: usize = 80;
 impl Map<'_> {
     pub(super) fn draw_labels(&self, canvas: &mut Canvas, routes: &[Route]) {
         let (sites, wires) = (self.site_labels(), self.wire_labels(routes));
-        let mut occupancy = self.obstacles(routes);
-        for label in sites.iter().chain(&wires) {
+        let (winners, mut occupancy) = (self.winner_labels(routes), self.obstacles(routes));
+        for label in sites.iter().chain(&wires).chain(&winners) {
             match label.owner {
                 Owner::Site(at, radius) => occupancy.mark_square(at, radius, f32::INFINITY),
                 Owner::Wire(route, half) if self.is_crowded() => occupancy.mark_route(route, half, 30.0),
                 Owner::Wire(..) => {}
             }
         }
+        for label in &winners {
+            if let Owner::Wire(route, half) = label.owner {
+                occupancy.mark_route(route, 2.0 * half, 30.0);
+            }
+        }
         let (first, others) = sites.split_at(HIGHLIGHTS.min(sites.len()));
         let (foremost, lesser) = wires.split_at(HIGHLIGHTS.min(wires.len()));
-        [first, foremost, others, lesser].into_iter().flatten().for_each(|label| occupancy.place(canvas, label));
+        [&winners, first, foremost, others, lesser]
+            .into_iter()
+            .flatten()
+            .for_each(|label| occupancy.place(canvas, label));
     }
 
     /// On a crowded page a label has to cover something, and then it prefers what matters least.

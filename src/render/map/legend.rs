@@ -38,6 +38,7 @@ impl Map<'_> {
     pub(super) fn draw_legend(&self, canvas: &mut Canvas) {
         canvas.line(point(MARGIN, canvas.y), point(canvas.right(), canvas.y), Pen::new(RULE, 1.0));
         canvas.y += 10.0;
+        self.draw_winner_keys(canvas);
         canvas.legend("Load points: hours a year without supply", &self.risk_keys());
         canvas.legend(&format!("Lines: {}", self.subject.importance_meaning()), &self.weight_keys());
         canvas.legend("", &self.symbol_keys());

@@ -19,6 +19,7 @@ mod single_line;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod winners;
 
 use page::Page;
 use scales::{RiskScale, WeightScale};
@@ -76,6 +77,7 @@ pub struct Map<'a> {
     page: Page,
     risks: RiskScale,
     weights: WeightScale,
+    winners: winners::Winners,
 }
 
 impl<'a> Map<'a> {
@@ -106,7 +108,17 @@ impl<'a> Map<'a> {
         };
         let risks = RiskScale::new(scene.sites.iter().filter_map(|site| site.risk));
         let weights = WeightScale::new(subject.measure(), scene.importances(), page.radius);
-        Ok(Self { study, subject, has_switchgear, neighbourhood, scene, page, risks, weights })
+        Ok(Self {
+            study,
+            subject,
+            has_switchgear,
+            neighbourhood,
+            scene,
+            page,
+            risks,
+            weights,
+            winners: Default::default(),
+        })
     }
 
     /// The picture. In its SVG a branch is a group with `data-branch`, and a node one with `data-node`.

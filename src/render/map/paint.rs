@@ -79,7 +79,9 @@ impl Map<'_> {
         let routes = route::routes(&self.scene.wires, &self.page);
         self.stubs().into_iter().for_each(|stub| canvas.path(stub, None, BEYOND));
         self.draw_groups(&mut canvas, &routes);
+        self.draw_winners(&mut canvas, &routes, true);
         self.draw_wires(&mut canvas, &routes);
+        self.draw_winners(&mut canvas, &routes, false);
         self.draw_sites(&mut canvas, &routes);
         self.draw_labels(&mut canvas, &routes);
         canvas.y = self.page.area.bottom + 4.0;

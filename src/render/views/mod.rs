@@ -5,6 +5,7 @@ pub(crate) mod analysis;
 pub(crate) mod check;
 pub(crate) mod composite;
 pub(crate) mod copt;
+pub(crate) mod decisions;
 pub(crate) mod events;
 pub(crate) mod interruptions;
 pub(crate) mod outages;

@@ -14,7 +14,7 @@ use super::{
     columns::Column,
     header::{self, Rank},
     sheet,
-    vocabulary::SCHEMAS,
+    vocabulary::{ASKED_FOR, SCHEMAS},
     words,
 };
 use crate::base::{Code, Diagnostic, Result, wording::did_you_mean};
@@ -80,8 +80,9 @@ impl ColumnChoices {
         };
         let (file, name) = left.rsplit_once(':').map_or((None, left), |(file, name)| (Some(file.trim()), name));
         let name = name.trim();
-        if SCHEMAS.iter().all(|schema| header::named(name, schema).is_none()) {
-            let fields = SCHEMAS.iter().flat_map(|schema| schema.spellings());
+        let schemas = || SCHEMAS.iter().chain(&ASKED_FOR);
+        if schemas().all(|schema| header::named(name, schema).is_none()) {
+            let fields = schemas().flat_map(|schema| schema.spellings());
             let names: Vec<String> = fields.map(|(field, _)| field.to_string()).collect();
             let help = did_you_mean(name, names.iter().map(String::as_str))
                 .unwrap_or_else(|| "put the meaning first and the file's header second: capacity_mw=Size".to_owned());

@@ -4,7 +4,7 @@ use super::{
     Field, Measure, Table, header,
     number::{Written, to_ascii},
     row::is_blank,
-    vocabulary::{LOADS, SCHEDULE, TIMED_LOADS},
+    vocabulary::{LOADS, REQUESTS, SCHEDULE, TIMED_LOADS},
     words,
 };
 use crate::{
@@ -100,7 +100,7 @@ fn naming(field: Field) -> String {
 
 /// Loads and schedules have doubts of their own, which their readers raise.
 fn suspicion(table: &Table<'_>, header: &str, values: &Values<'_>) -> Option<Suspicion> {
-    if [&LOADS, &TIMED_LOADS, &SCHEDULE].contains(&table.schema) {
+    if [&LOADS, &TIMED_LOADS, &SCHEDULE, &REQUESTS].contains(&table.schema) {
         return None;
     }
     let parts = header::split(header);

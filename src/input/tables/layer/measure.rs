@@ -14,6 +14,8 @@ pub enum Measure {
     Power,
     /// Hours.
     Duration,
+    /// A duration in days.
+    Days,
     /// Per year.
     Rate,
     /// Per km and year.
@@ -50,9 +52,10 @@ impl Scale {
 type Units = &'static [(&'static str, Scale)];
 
 const YEAR: Scale = Scale(crate::model::HOURS_PER_YEAR, 1.0);
+const DAY: Scale = Scale(24.0, 1.0);
 const DURATIONS: Units = &[
     ("h hr hrs hour hours", Scale::ONE),
-    ("d day days", Scale(24.0, 1.0)),
+    ("d day days", DAY),
     ("min mins minute minutes", Scale(1.0, 60.0)),
     ("sec seconds", Scale(1.0, 3600.0)),
     ("wk week weeks", Scale(168.0, 1.0)),
@@ -98,6 +101,7 @@ impl Measure {
             Self::Probability => find(PROBABILITIES, unit),
             Self::Power => find(POWERS, unit),
             Self::Duration => find(DURATIONS, unit),
+            Self::Days => find(DURATIONS, unit).map(|scale| scale.per(DAY)),
             Self::Length => find(LENGTHS, unit),
             Self::Voltage => find(VOLTAGES, unit),
             Self::Rate => per_time(&denominator(unit)?),
@@ -117,6 +121,7 @@ impl Measure {
             Self::Probability => "a fraction or %",
             Self::Power => "MW, kW, GW or MVA",
             Self::Duration => "h, min, days, weeks or years",
+            Self::Days => "days, weeks or h",
             Self::Rate => "1/yr, 1/day or 1/h",
             Self::RatePerLength => "1/km/yr, 1/100 km/yr or 1/mile/yr",
             Self::Length => "km, m, miles or ft",

@@ -37,7 +37,8 @@ pub(super) use sheet::Sheet;
 pub(super) use spare::AnyColumn;
 pub(super) use table::{Remarks, Table};
 pub(super) use vocabulary::{
-    BRANCH_DATA, BRANCHES, BUSES, Field, GROUPS, LOADS, SCHEDULE, Schema, TIMED_LOADS, UNIT_DATA, UNITS, WEATHER,
+    BRANCH_DATA, BRANCHES, BUSES, CANDIDATES, Field, GROUPS, LOADS, REQUESTS, SCHEDULE, Schema, TIMED_LOADS, UNIT_DATA,
+    UNITS, WEATHER,
 };
 pub use workbook::is_workbook;
 pub(super) use workbook::read as read_workbook;

@@ -75,6 +75,11 @@ impl<'a> Row<'a> {
         self.columns_of(field).find_map(|column| self.table.sheet.cell(self.index, column.index)).map(|cell| cell.text)
     }
 
+    /// Whether the field's cell has a value.
+    pub fn is_given(&self, field: Field) -> bool {
+        self.text(field).is_some_and(|text| !is_blank(text))
+    }
+
     /// Whether the cell in a column has a value.
     pub(super) fn holds(&self, column: usize) -> bool {
         self.table.sheet.cell(self.index, column).is_some_and(|cell| !is_blank(cell.text))

@@ -97,6 +97,17 @@ pub enum Field {
     EndTime,
     Approval,
     Cancelled,
+    // Requests.
+    Duration,
+    Earliest,
+    Latest,
+    Crew,
+    After,
+    // Candidates.
+    Component,
+    Cost,
+    FailureRateFactor,
+    RepairTimeFactor,
 }
 
 impl Field {
@@ -149,6 +160,10 @@ impl Field {
             Self::Source | Self::IsLoad | Self::NormallyOpen | Self::Unbuilt => Measure::Flag,
             Self::FromDevice | Self::ToDevice => Measure::Text,
             Self::Year | Self::Month | Self::Period | Self::TimeZone | Self::Zone | Self::Approval => Measure::Text,
+            Self::Duration => Measure::Days,
+            Self::Earliest | Self::Latest => Measure::Date,
+            Self::Crew | Self::After | Self::Component => Measure::Text,
+            Self::Cost | Self::FailureRateFactor | Self::RepairTimeFactor => Measure::Count,
             Self::Controllable => Measure::Flag,
             // Each unit has a parameter of its own, since only the voltage relates them.
             Self::Electrical(_) => Measure::Count,
@@ -462,13 +477,17 @@ const LOAD: Spellings = &[
         "| loadarea loadzone zone zonename biddingzone weatherzone area areaname subregion region regionid country",
     ),
 ];
-const OUTAGE: Spellings = &[
+const OUTAGE_KEYS: Spellings = &[
     (
         Field::Id,
         "| component componentid branch branchid id line lineid element equipment asset unit name \
          equipmentname equipmentid elementname assetname assetid linename unitname unitid facility facilityname \
          circuit resource resourcename generator",
     ),
+    (Field::Approval, "| status outagestatus requeststatus approvalstatus currentstatus approval state"),
+    (Field::Cancelled, "| cancelled canceled iscancelled withdrawn"),
+];
+const OUTAGE: Spellings = &[
     (
         Field::Start,
         "start startdate | begin outagestart plannedstart startdatetime datefrom from startdatepertime \
@@ -483,8 +502,22 @@ const OUTAGE: Spellings = &[
     ),
     (Field::StartTime, "starttime"),
     (Field::EndTime, "endtime finishtime"),
-    (Field::Approval, "| status outagestatus requeststatus approvalstatus currentstatus approval state"),
-    (Field::Cancelled, "| cancelled canceled iscancelled withdrawn"),
+];
+/// A `start` here is one that is fixed.
+const REQUEST: Spellings = &[
+    (Field::Duration, "duration | outageduration length days weeks hours"),
+    (Field::Earliest, "earliest earlieststart earliestdate earlieststartdate notbefore windowstart | windowfrom"),
+    (Field::Latest, "latest latestend latestfinish latestdate latestenddate notafter windowend | windowto deadline"),
+    (Field::Crew, "crew | team gang"),
+    (Field::After, "after | predecessor predecessors follows"),
+    (Field::Start, "start startdate fixedstart"),
+];
+const CANDIDATE: Spellings = &[
+    (Field::Id, "id candidate candidateid | project option"),
+    (Field::Component, "component componentid element asset"),
+    (Field::Cost, "cost | capex investment price"),
+    (Field::FailureRateFactor, "failureratefactor"),
+    (Field::RepairTimeFactor, "repairtimefactor"),
 ];
 
 const FAILURE_DATA: (&str, &[Field]) = ("failure data", &Field::FORMS);
@@ -589,7 +622,7 @@ pub static SCHEDULE: Schema = Schema {
         ("end", &[Field::End, Field::EndTime]),
     ],
     example: "id,start,end",
-    groups: &[OUTAGE],
+    groups: &[OUTAGE_KEYS, OUTAGE],
 };
 pub static BRANCH_DATA: Schema = Schema {
     index: OnceLock::new(),
@@ -608,6 +641,35 @@ pub static UNIT_DATA: Schema = Schema {
     example: "bus,forced_outage_rate",
     groups: &[UNIT, FAILURE, HELD, SERVICE, NOT_A_TIE],
 };
+pub static REQUESTS: Schema = Schema {
+    index: OnceLock::new(),
+    title: "a table of requests",
+    required: &[("id", &[Field::Id]), ("duration", &[Field::Duration]), ("earliest", &[Field::Earliest, Field::Start])],
+    example: "id,duration_days,earliest,latest",
+    groups: &[REQUEST, OUTAGE_KEYS],
+};
+pub static CANDIDATES: Schema = Schema {
+    index: OnceLock::new(),
+    title: "a table of candidates",
+    required: &[("id", &[Field::Id, Field::Name]), ("from and to, or component", &[Field::From, Field::Component])],
+    example: "id,from,to,reliability,cost",
+    groups: &[
+        CANDIDATE,
+        BRANCH_KEYS,
+        BRANCH,
+        FAILURE,
+        HELD,
+        BRANCH_FAILURE,
+        SERVICE,
+        VOLTAGE,
+        SWITCHGEAR,
+        UPKEEP,
+        ELECTRICAL,
+        LOAD_FLOW,
+    ],
+};
 
+/// The tables that are read only where an option names them.
+pub(super) static ASKED_FOR: [&Schema; 2] = [&REQUESTS, &CANDIDATES];
 /// Where a table fits two of them equally well, it is taken for the earlier.
 pub(super) static SCHEMAS: [&Schema; 5] = [&BRANCHES, &UNITS, &BUSES, &LOADS, &SCHEDULE];

@@ -1,0 +1,383 @@
+//! A schedule judged in energy not served, with ratings, competing loads and the load of each date.
+//!
+//! Its guide has two parts. The shortage of generation is the [`Plate`]'s, for any units away. What the
+//! network adds to that is solved at a few levels of load, and interpolated for each hour.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use super::{MATERIAL, Plate, kilowatts, plate::Quick, taken_out};
+use crate::{
+    base::{Certainty, Estimate, Result, Settings, Stop},
+    composite::{self, Options, Outline},
+    generation::PeriodRisks,
+    model::{ComponentId, Level, Megawatts, Study, Supply},
+    planning::{
+        calendar::DatedLoad,
+        scheduling::{
+            expansion::{Expansion, Profile, worst},
+            model::{Cost, Figure, Guide, Loss, Model, Question, Stretch},
+            problem::{JobId, Problem, Span},
+        },
+    },
+};
+
+/// The loads at which the network is solved, from the lowest of the calendar to the highest.
+const LEVELS: [f64; 6] = [0.0, 0.35, 0.55, 0.7, 0.85, 1.0];
+/// Between two of them, loads are grouped in so many classes.
+const CLASSES: usize = 16;
+/// A guide needs no sharper figures than this.
+const GUIDE_ERROR: f64 = 0.03;
+/// Solves times components in a table.
+const TABLE_WORK: usize = 20_000;
+/// Up to so many jobs, every pair is tried for load that it sheds. The search finds any others.
+const MAX_SCREENED: usize = 100;
+const MAX_LESSONS: usize = 6;
+/// The solves that share a survey, and between which a limit is heeded.
+const AT_ONCE: usize = 64;
+
+/// The system's loads in a slot, each with its hours.
+type Loads = Vec<(Megawatts, f64)>;
+
+pub(in crate::planning::scheduling) struct Composite<'a> {
+    problem: &'a Problem<'a>,
+    study: &'a Study,
+    options: &'a Options,
+    outline: &'a Outline,
+    /// By job.
+    components: Vec<ComponentId>,
+    load: Option<DatedLoad<'a>>,
+    /// What a MWh adds to the objective.
+    scale: f64,
+    /// By slot.
+    loads: Vec<Loads>,
+    /// The different peaks of the slots, the highest first, and by slot, which is its own.
+    peaks: Vec<Megawatts>,
+    peak_of: Vec<usize>,
+    /// By peak: what is shed with nothing out.
+    normal_shed: Vec<Megawatts>,
+    levels: Vec<Megawatts>,
+    /// After the slots it has a period for each level. There is none where a source has no limit.
+    plate: Option<Plate<'a>>,
+    /// The risk with nothing out, in the slot of the highest load.
+    normal: Estimate,
+    sheds: RefCell<FxHashMap<Vec<ComponentId>, Vec<Megawatts>>>,
+}
+
+impl<'a> Composite<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        (study, components): (&'a Study, Vec<ComponentId>),
+        (options, outline): (&'a Options, &'a Outline),
+        load: Option<DatedLoad<'a>>,
+        scale: f64,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let of_slot = |slot: usize| -> Result<Loads> {
+            let Some(load) = &load else {
+                return Ok(vec![(outline.total_demand, problem.minutes(&(slot..slot + 1)) / 60.0)]);
+            };
+            let during = load.during(problem.moments[slot], problem.moments[slot + 1])?;
+            Ok(during.rows().map(|(own, hours)| (load.scaled(own, outline.total_demand), hours)).collect())
+        };
+        let loads = (0..problem.slots()).map(of_slot).collect::<Result<Vec<_>>>()?;
+        let peak = |loads: &Loads| loads.iter().map(|&(load, _)| load).max().unwrap_or_default();
+        let mut peaks: Vec<Megawatts> = loads.iter().map(peak).collect();
+        peaks.sort_unstable_by(|a, b| b.cmp(a));
+        peaks.dedup();
+        let peak_of = loads.iter().map(|own| peaks.partition_point(|&other| other > peak(own))).collect();
+        let lowest = loads.iter().flatten().map(|&(load, _)| load).min().unwrap_or_default();
+        let level = |share: f64| lowest + Megawatts::from_watts((share * (peaks[0] - lowest).watts() as f64) as i64);
+        let mut levels = LEVELS.map(level).to_vec();
+        levels.dedup();
+        let mut model = Self {
+            problem,
+            study,
+            options,
+            outline,
+            plate: plate(problem, study, &components, (&loads, &levels), scale)?,
+            components,
+            load,
+            scale,
+            loads,
+            peaks,
+            peak_of,
+            normal_shed: Vec::new(),
+            levels,
+            normal: Estimate::exact(0.0),
+            sheds: RefCell::default(),
+        };
+        model.normal_shed = model.all_shed(&[Vec::new()])?.remove(0);
+        let highest = model.peak_of.iter().position(|&peak| peak == 0).unwrap_or(0);
+        model.normal =
+            model.judge(&[(Vec::new(), std::iter::once(highest..highest + 1).collect())], settings)?[0][0].risk;
+        Ok(model)
+    }
+
+    fn at_load(&self, load: Megawatts) -> Options {
+        Options { loads: None, peak: Some(load), ..self.options.clone() }
+    }
+
+    /// By set and peak. What can be served at one load can be at any lower one.
+    fn all_shed(&self, sets: &[Vec<ComponentId>]) -> Result<Vec<Vec<Megawatts>>> {
+        let (mut shed, mut open) = (vec![Vec::new(); sets.len()], Vec::from_iter(0..sets.len()));
+        for &peak in &self.peaks {
+            if open.is_empty() {
+                break;
+            }
+            let asked: Vec<_> = open.iter().map(|&at| sets[at].clone()).collect();
+            let mut found = composite::shed_at_peak(self.study, &self.at_load(peak), &asked)?.into_iter();
+            open.retain(|&at| {
+                found.next().filter(|&own| own > Megawatts::ZERO).map(|own| shed[at].push(own)).is_some()
+            });
+        }
+        Ok(shed)
+    }
+
+    /// By set: what it sheds beyond the normal at each peak, as far as that is anything.
+    fn shed(&self, sets: &[Vec<JobId>]) -> Result<Vec<Vec<Megawatts>>> {
+        let sets: Vec<_> = sets.iter().map(|set| taken_out(&self.components, set)).collect();
+        let mut known = self.sheds.borrow_mut();
+        let new: Vec<_> = sets.iter().filter(|&set| !known.contains_key(set)).cloned().collect();
+        for (mut shed, set) in self.all_shed(&new)?.into_iter().zip(new) {
+            shed.iter_mut()
+                .zip(&self.normal_shed)
+                .for_each(|(own, &normal)| *own = (*own - normal).max(Megawatts::ZERO));
+            known.insert(set, shed);
+        }
+        Ok(sets.iter().map(|set| known[set].clone()).collect())
+    }
+
+    /// The same as whole numbers, for every peak.
+    fn losses(&self, sets: &[Vec<JobId>]) -> Result<Vec<Profile>> {
+        let profile = |shed: Vec<Megawatts>| {
+            (0..self.peaks.len()).map(|at| shed.get(at).copied().map_or(0.0, kilowatts)).collect()
+        };
+        Ok(self.shed(sets)?.into_iter().map(profile).collect())
+    }
+
+    /// The MW or the MWh not served in each case. A limit leaves the later ones unknown.
+    fn solve(
+        &self,
+        cases: &[(Vec<ComponentId>, Options)],
+        settings: &Settings,
+    ) -> Result<Vec<(Estimate, Option<Stop>)>> {
+        let mut found = Vec::new();
+        for batch in cases.chunks(AT_ONCE) {
+            if let Err(stop) = settings.control.check() {
+                let hours = |options: &Options| options.loads.as_ref().map_or(1.0, |loads| loads.periods());
+                let unknown = |options| Estimate::bounded(0.0, self.outline.total_demand.get() * hours(options));
+                found.extend(batch.iter().map(|(_, options)| (unknown(options), Some(stop))));
+                continue;
+            }
+            settings.control.report("solving sets of outages", found.len() as f64 / cases.len() as f64);
+            let batch: Vec<_> = batch.iter().map(|(out, options)| (&out[..], options)).collect();
+            let risks = composite::system_risks(self.study, &batch, &settings.silent())?;
+            found.extend(risks.into_iter().map(|(risk, stop)| (risk.eens_mwh.unwrap_or(risk.edns_mw), stop)));
+        }
+        Ok(found)
+    }
+
+    /// By set and slot: about what the network adds to the plate's risk. `None` at a limit.
+    fn sketch(
+        &self,
+        sets: &[Vec<JobId>],
+        plate: &mut PlateShare<'_>,
+        settings: &Settings,
+    ) -> Result<Option<Vec<Profile>>> {
+        let relative_error = self.options.relative_error.max(GUIDE_ERROR);
+        let case = |set: &Vec<JobId>, &load| {
+            (taken_out(&self.components, set), Options { relative_error, ..self.at_load(load) })
+        };
+        let cases: Vec<_> = sets.iter().flat_map(|set| self.levels.iter().map(move |load| case(set, load))).collect();
+        let found = self.solve(&cases, settings)?;
+        let profile = |(set, found): (&Vec<JobId>, &[(Estimate, _)])| {
+            let added = |(at, (own, _)): (usize, &(Estimate, _))| own.value() - plate.risk(self.loads.len() + at, set);
+            let curve = curve(&found.iter().enumerate().map(added).collect::<Vec<_>>());
+            let energy =
+                |loads: &Loads| loads.iter().map(|&(load, hours)| hours * curve[self.class(load)]).sum::<f64>();
+            self.loads.iter().map(|loads| self.scale * energy(loads)).collect()
+        };
+        Ok(settings
+            .control
+            .check()
+            .is_ok()
+            .then(|| sets.iter().zip(found.chunks(self.levels.len())).map(profile).collect()))
+    }
+
+    /// A load's place on a [`curve`].
+    fn class(&self, load: Megawatts) -> usize {
+        let below = self.levels.partition_point(|&level| level <= load).saturating_sub(1);
+        let Some(&above) = self.levels.get(below + 1) else { return below * CLASSES };
+        let along = (load - self.levels[below]).get() / (above - self.levels[below]).get();
+        below * CLASSES + (along * CLASSES as f64).round() as usize
+    }
+}
+
+/// Figures at each class of load, from those at the levels. Risk grows about exponentially with the load.
+fn curve(figures: &[f64]) -> Vec<f64> {
+    let between = |pair: &[f64], along: f64| match *pair {
+        [low, high] if low > 0.0 && high > 0.0 => low * (high / low).powf(along),
+        _ => pair[0] + (pair[1] - pair[0]) * along,
+    };
+    let classes =
+        figures.windows(2).flat_map(|pair| (0..CLASSES).map(move |at| between(pair, at as f64 / CLASSES as f64)));
+    classes.chain(figures.last().copied()).collect()
+}
+
+fn plate<'a>(
+    problem: &'a Problem<'a>,
+    study: &Study,
+    components: &[ComponentId],
+    (loads, levels): (&[Loads], &[Megawatts]),
+    scale: f64,
+) -> Result<Option<Plate<'a>>> {
+    if study.sources().any(|source| study.plain_graph()[source].supply == Supply::Unlimited) {
+        return Ok(None);
+    }
+    // Groups are left out, and each unit is as in its best weather, so the plate never overstates the risk.
+    let weathers = study.in_each_weather();
+    let at_its_best = |id| {
+        let units = weathers.iter().filter_map(|(_, study)| study.unit(id));
+        units.min_by(|a, b| a.availability().q().total_cmp(&b.availability().q()))
+    };
+    let (ids, units): (Vec<_>, Vec<_>) = study.component_ids().filter_map(|id| Some((id, at_its_best(id)?))).unzip();
+    let level = |needs: Megawatts, weight: f64| (Level { needs, spare_watts: 0.0 }, weight);
+    let slots = loads.iter().map(|loads| loads.iter().map(|&(load, hours)| level(load, scale * hours)).collect());
+    let risks =
+        PeriodRisks::of_shortfall(&units, slots.chain(levels.iter().map(|&load| vec![level(load, 1.0)])).collect())?;
+    Ok(Some(Plate::new(problem, risks, components.iter().map(|id| ids.binary_search(id).ok()).collect())))
+}
+
+impl Model for Composite<'_> {
+    fn judge(&self, questions: &[Question], settings: &Settings) -> Result<Vec<Vec<Figure>>> {
+        let (mut cases, mut undated, mut places) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for (out, span) in questions.iter().flat_map(|(out, spans)| spans.iter().map(move |span| (out, span))) {
+            let out = taken_out(&self.components, out);
+            let Some(load) = &self.load else {
+                let place = *undated.entry(out.clone()).or_insert_with(|| {
+                    cases.push((out, self.options.clone()));
+                    cases.len() - 1
+                });
+                places.push((place, self.scale * self.problem.minutes(span) / 60.0));
+                continue;
+            };
+            let loads = load.during(self.problem.moments[span.start], self.problem.moments[span.end])?;
+            places.push((cases.len(), self.scale));
+            cases.push((out, load.options(self.options, self.outline.total_demand, loads)));
+        }
+        let (found, mut places) = (self.solve(&cases, settings)?, places.into_iter());
+        let losses = self.losses(&questions.iter().map(|(out, _)| out.clone()).collect::<Vec<_>>())?;
+        let answer = |((_, spans), losses): (&Question, Profile)| {
+            let lost = |slot: usize| losses[self.peak_of[slot]] * self.problem.minutes(&(slot..slot + 1));
+            let figure = |(span, (place, factor)): (&Span, (usize, f64))| Figure {
+                lost: span.clone().map(lost).sum(),
+                risk: found[place].0.scaled(factor),
+                stop: found[place].1,
+            };
+            spans.iter().zip(places.by_ref()).map(figure).collect()
+        };
+        Ok(questions.iter().zip(losses).map(answer).collect())
+    }
+
+    /// Sampled figures prove nothing, so under a load that varies they are not worth a table.
+    fn affords(&self, sets: usize, entries: usize) -> bool {
+        let is_dated = self.load.is_some();
+        (if is_dated { entries } else { sets }) * self.study.components().len() <= TABLE_WORK
+            && !(is_dated && self.normal.certainty() == Certainty::Sampled)
+    }
+
+    fn guide(&self, settings: &Settings) -> Result<Box<dyn Guide + '_>> {
+        let count = self.components.len();
+        let sets: Vec<Vec<JobId>> = [Vec::new()].into_iter().chain((0..count).map(|job| vec![job as JobId])).collect();
+        let expansion = |mut figures: Vec<Profile>| Expansion::new(figures.remove(0), figures);
+        let singles = self.losses(&sets)?;
+        let harmless: Vec<usize> =
+            (0..count).filter(|&job| count <= MAX_SCREENED && singles[job + 1][0] == 0.0).collect();
+        let mut losses = expansion(singles);
+        for (at, &a) in harmless.iter().enumerate().take_while(|_| settings.control.check().is_ok()) {
+            let partners = harmless[at + 1..].iter().filter(|&&b| self.problem.may_overlap(a, b));
+            let pairs: Vec<Vec<JobId>> = partners.map(|&b| vec![a as JobId, b as JobId]).collect();
+            self.losses(&pairs)?
+                .iter()
+                .zip(&pairs)
+                .for_each(|(own, pair)| losses.add_pair([pair[0], pair[1]], own, 0.0));
+        }
+        let share = self.outline.demand.get() / self.outline.total_demand.get();
+        let mut plate = PlateShare(self.plate.as_ref().map(|plate| plate.quick(settings)), share);
+        let nothing = || vec![vec![0.0; self.loads.len()]; sets.len()];
+        let network = expansion(self.sketch(&sets, &mut plate, settings)?.unwrap_or_else(nothing));
+        Ok(Box::new(Parts { model: self, plate, losses, network, work: 0 }))
+    }
+
+    fn loss(&self, span: &Span, out: &[JobId]) -> Result<Loss> {
+        let shed = self.shed(&[out.to_vec()])?.remove(0);
+        let highest = span.clone().filter_map(|slot| shed.get(self.peak_of[slot])).max();
+        Ok(Loss { shed: highest.copied().unwrap_or_default(), ..Loss::default() })
+    }
+
+    /// Under any model of flow, the whole system sheds at least what its units lack. That does not hold of
+    /// some targets' part.
+    fn lower_bound(&self, best: f64, settings: &Settings) -> Result<f64> {
+        let plate = self.plate.as_ref().filter(|_| self.outline.demand == self.outline.total_demand);
+        let mut bound = plate.map_or(Ok(0.0), |plate| plate.lower_bound(best, settings))?;
+        if self.outline.is_monotone && self.normal.certainty() != Certainty::Sampled {
+            let whole: Question = (Vec::new(), std::iter::once(0..self.loads.len()).collect());
+            let normal = self.judge(&[whole], settings)?[0][0].risk;
+            bound = if normal.certainty() == Certainty::Sampled { bound } else { bound.max(normal.lower()) };
+        }
+        Ok(bound)
+    }
+}
+
+/// The plate's guide, and the share of its shortage that falls on the study's load points.
+struct PlateShare<'a>(Option<Quick<'a>>, f64);
+
+impl PlateShare<'_> {
+    fn risk(&mut self, period: usize, out: &[JobId]) -> f64 {
+        self.0.as_mut().map_or(0.0, |quick| self.1 * quick.cost(period, out).risk)
+    }
+}
+
+/// The guide.
+struct Parts<'a> {
+    model: &'a Composite<'a>,
+    plate: PlateShare<'a>,
+    /// By peak.
+    losses: Expansion,
+    /// By slot.
+    network: Expansion,
+    work: u64,
+}
+
+impl Guide for Parts<'_> {
+    fn cost(&mut self, slot: usize, out: &[JobId]) -> Cost {
+        self.work += (30 + 20 * out.len() + 3 * out.len() * out.len()) as u64;
+        let lost =
+            self.losses.figure(self.model.peak_of[slot], out).max(0.0) * self.model.problem.minutes(&(slot..slot + 1));
+        Cost { lost, risk: (self.plate.risk(slot, out) + self.network.figure(slot, out)).max(0.0) }
+    }
+
+    fn work(&self) -> u64 {
+        self.work + self.plate.0.as_ref().map_or(0, Guide::work)
+    }
+
+    fn learn(&mut self, plan: &[Stretch], settings: &Settings) -> Result<bool> {
+        let model = self.model;
+        let material = 100.0 * MATERIAL * plan.iter().map(|own| own.figure.risk.value()).sum::<f64>()
+            / model.components.len() as f64;
+        let (mut of_losses, mut of_risks) = (Vec::new(), Vec::new());
+        for Stretch { span, out, figure } in plan {
+            let guess = (self as &mut dyn Guide).cost_through(span, out);
+            let highest = span.clone().min_by_key(|&slot| model.peak_of[slot]).unwrap_or(span.start);
+            let (lost, risk) =
+                ((figure.lost - guess.lost).abs(), (figure.risk.value() - guess.risk).abs() - figure.risk.gap());
+            of_losses.extend((lost > 0.0).then(|| (lost, model.peak_of[highest], out.clone())));
+            of_risks.extend((risk > material).then(|| (risk, highest, out.clone())));
+        }
+        let losses = self.losses.learn(worst(of_losses, usize::MAX), |sets| model.losses(sets).map(Some))?;
+        Ok(losses
+            | self.network.learn(worst(of_risks, MAX_LESSONS), |sets| model.sketch(sets, &mut self.plate, settings))?)
+    }
+}
