@@ -39,6 +39,7 @@ const EXAMPLES: &[Example] = examples! {
     "rbts.dot", "composite", "The Roy Billinton Test System, with ratings";
     "rbts-groups.csv", "analyze --data", "Its two double circuits, as common-cause groups";
     "storms.csv", "analyze --data", "Assumed adverse weather, for any network";
+    "triangle.dot", "composite --flow dc", "Three lines, of which one does better out";
     "al-qudus-present.csv", "adequacy", "The Al-Qudus plant before its expansion";
     "al-qudus-planned.csv", "adequacy", "The same after it";
     "afam.csv", "copt", "The four stages of the Afam power station";

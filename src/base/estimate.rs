@@ -127,6 +127,17 @@ impl Estimate {
         Self::with(certainty, self.value + other.value, self.lower + other.lower, self.upper + other.upper)
     }
 
+    /// The sum of two figures from independent samples, whose margins on each side add as squares.
+    /// Any others add as in [`plus`](Self::plus).
+    pub(crate) fn plus_independent(self, other: Self) -> Self {
+        if [self.certainty, other.certainty] != [Certainty::Sampled; 2] {
+            return self.plus(other);
+        }
+        let margin = |end: fn(Self) -> f64| (end(self) - self.value).hypot(end(other) - other.value);
+        let value = self.value + other.value;
+        Self::sampled(value, value - margin(Self::lower), value + margin(Self::upper))
+    }
+
     /// The quotient of two figures that are not negative.
     #[track_caller]
     pub(crate) fn over(self, divisor: Self) -> Self {

@@ -59,6 +59,13 @@ impl CopperPlate {
         copper
     }
 
+    /// One that never loses any load, for figures in which the plate has no part.
+    pub fn idle(problem: &Problem) -> Self {
+        let mut copper = Self::new(problem);
+        copper.clear();
+        copper
+    }
+
     /// About what a grid's plate holds.
     pub fn bytes(grid: &Grid) -> usize {
         (1 + grid.installed / step(grid).0) as usize * size_of::<Loss>()
@@ -116,7 +123,7 @@ impl CopperPlate {
         if problem.detailed {
             expectation.slots[GENERATION] = exact(self.mean, judged);
         }
-        if !problem.grid.is_copper_plate() {
+        if !problem.is_copper_plate() {
             return;
         }
         for (slot, figures) in expectation.slots.iter_mut().enumerate() {

@@ -1,9 +1,12 @@
 //! One state of the system, with a flow that serves as much of its load as can be served.
 
+use std::collections::BTreeSet;
+
 use super::{
     flow::{self, Flow},
     grid::{Grid, Role},
     holds::Holds,
+    outcome::RATING_STEP,
     undo_log::UndoLog,
 };
 
@@ -116,7 +119,8 @@ impl<'a> Dispatch<'a> {
         self.amount(Role::Plant(self.grid.vertex_count()))
     }
 
-    fn supply(&self, vertex: usize) -> i64 {
+    /// The watts that a vertex can give.
+    pub fn supply(&self, vertex: usize) -> i64 {
         let whole = self.grid.total_demand;
         let watts = if self.grid.unlimited[vertex] { whole } else { self.amount(Role::Plant(vertex)).min(whole) };
         watts * self.amount(Role::Vertex(vertex))
@@ -166,6 +170,25 @@ impl<'a> Dispatch<'a> {
         let [from, to] = self.grid.links[link].ends.map(|end| self.amount(Role::Vertex(end)));
         let works = self.amount(Role::Link(link)) * from * to;
         self.flow.set_capacity(link, (watts.min(self.grid.total_demand) * works) << self.shift);
+    }
+
+    /// Raises a branch's rating by one step, until it or one of its ends changes state.
+    pub fn uprate(&mut self, part: usize) {
+        for &link in &self.grid.parts[part].links {
+            self.rerate(link, self.grid.links[link].rating + RATING_STEP);
+        }
+    }
+
+    /// Moves these parts from their normal levels to their lowest. One that is named twice moves once.
+    pub fn take_all_out(&mut self, parts: &[usize]) {
+        for &part in BTreeSet::from_iter(parts) {
+            self.move_part(part, self.grid.parts[part].normal(), self.grid.parts[part].levels.len() - 1);
+        }
+    }
+
+    /// Of the whole system, at the peak.
+    pub fn watts_shed(&mut self) -> i64 {
+        self.shed().layers.iter().map(|layer| layer.demand - layer.supply).sum()
     }
 
     /// Fails a part from this level, and says whether all that it carried or made was replaced.

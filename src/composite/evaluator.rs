@@ -9,9 +9,6 @@ use crate::base::Control;
 
 /// One state of the system, which can be changed, solved and put back. Each thread has a clone.
 pub(super) trait Evaluator: Clone + Send + Sync {
-    /// Whether a failure can never lessen the whole system's loss. If it can, no range or
-    /// shortcut relies on the sign of an effect.
-    const IS_MONOTONE: bool;
     /// Whether load is lost only behind a cut whose units and links fall short of it. If not, a
     /// survey of the cuts still steers the sample, but cannot vouch for what the sample missed.
     const LOSES_ONLY_AT_CUTS: bool;

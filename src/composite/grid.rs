@@ -13,6 +13,7 @@ use crate::{
 const MAX_WATTS: i64 = 100_000_000_000_000;
 
 /// One branch, or one winding of a three-winding transformer.
+#[derive(Clone)]
 pub(super) struct Link {
     pub ends: [usize; 2],
     pub both_ways: bool,
@@ -42,6 +43,7 @@ pub(super) struct Level {
 }
 
 /// A component.
+#[derive(Clone)]
 pub(super) struct Component {
     pub role: Role,
     /// From wholly available down to wholly out, those of probability 0 included.
@@ -67,6 +69,7 @@ impl Component {
 }
 
 /// Vertices are those of the study's plain graph, and parts are its components, in the same order.
+#[derive(Clone)]
 pub(super) struct Grid {
     pub links: Vec<Link>,
     pub parts: Vec<Component>,
@@ -92,7 +95,7 @@ pub(super) struct Grid {
 
 impl Grid {
     /// With a `peak`, every demand is scaled so that they sum to it. That may leave none to judge.
-    pub fn new(study: &Study, peak: Option<Megawatts>) -> Result<Self> {
+    pub fn new(study: &Study, peak: Option<Megawatts>, rating_scale: f64) -> Result<Self> {
         let mut demand = demands(study)?;
         let mut judged = judged(study, &demand)?;
         if let Some(peak) = peak {
@@ -104,7 +107,7 @@ impl Grid {
         for (index, &vertex) in judged.iter().enumerate() {
             judged_index[vertex] = Some(index);
         }
-        let links = links(study, total_demand);
+        let links = links(study, total_demand, rating_scale);
         let parts = parts(study, &links)?;
         let installed = parts.iter().filter(|part| part.is_unit()).map(|part| part.levels[0].amount);
         let installed = checked_total(installed, "capacities", study)?;
@@ -133,6 +136,14 @@ impl Grid {
     /// Each neighbour of `vertex`, with the arc that leads from it to `vertex`.
     pub fn arcs_into(&self, vertex: usize) -> impl Iterator<Item = (usize, usize)> + use<'_> {
         self.arcs[vertex].iter().map(|&(from, arc)| (from as usize, arc as usize))
+    }
+
+    /// The branches that these links belong to, in order and each once.
+    pub fn owners(&self, links: &[usize]) -> Vec<usize> {
+        let mut owners: Vec<usize> = links.iter().map(|&link| self.links[link].owner).collect();
+        owners.sort_unstable();
+        owners.dedup();
+        owners
     }
 
     pub fn judges_every_load(&self) -> bool {
@@ -247,12 +258,20 @@ fn judged(study: &Study, demand: &[i64]) -> Result<Vec<usize>> {
     Ok(judged)
 }
 
-fn links(study: &Study, total_demand: i64) -> Vec<Link> {
+/// In watts, and never 0.
+pub(super) fn scaled_rating(rating: Megawatts, scale: f64) -> i64 {
+    ((rating.watts() as f64 * scale).round() as i64).max(1)
+}
+
+fn links(study: &Study, total_demand: i64, rating_scale: f64) -> Vec<Link> {
     let graph = study.plain_graph();
     let link = |edge: petgraph::graph::EdgeReference<'_, crate::model::Link>| Link {
         ends: [edge.source().index(), edge.target().index()],
         both_ways: edge.weight().both_ways,
-        rating: edge.weight().rating.map_or(total_demand, |rating| rating.watts().min(total_demand)),
+        rating: edge
+            .weight()
+            .rating
+            .map_or(total_demand, |rating| scaled_rating(rating, rating_scale).min(total_demand)),
         // A winding's component is the star point that it leads to.
         owner: edge.weight().component.or(graph[edge.target()].component).map_or(0, ComponentId::index),
     };

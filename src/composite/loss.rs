@@ -2,7 +2,7 @@
 
 use std::{
     array,
-    ops::{Add, AddAssign, Mul, Sub},
+    ops::{Add, AddAssign, Mul, Range, Sub},
 };
 
 use super::grid::megawatts;
@@ -85,7 +85,7 @@ impl Mul<f64> for Loss {
 }
 
 /// The load through time as shares of its peak, which every load point follows.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Shape {
     /// The series' highest load, in watts: the one at which each load point takes its demand.
     peak: i64,
@@ -93,6 +93,7 @@ pub(super) struct Shape {
     steps: Vec<Step>,
 }
 
+#[derive(Clone, Copy)]
 struct Step {
     watts: i64,
     /// The periods at this load or above.
@@ -115,6 +116,8 @@ impl Shape {
             }));
         }
         steps.reverse();
+        // The first of equal loads counts them all.
+        steps.dedup_by_key(|step| step.watts);
         Self { peak: series.peak_as_given().watts(), steps }
     }
 
@@ -137,6 +140,34 @@ impl Shape {
                 (step.periods, (step.above + step.periods * beyond) / self.peak as f64)
             });
         Loss([1.0, (demand - supply) as f64 / demand as f64, periods, energy])
+    }
+
+    /// How many different loads the series has. They are numbered from the lowest.
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// A step's load as a share of the peak.
+    pub fn level(&self, step: usize) -> f64 {
+        self.steps[step].watts as f64 / self.peak as f64
+    }
+
+    /// The highest step that is not above this level, or else the lowest.
+    pub fn step_at(&self, level: f64) -> usize {
+        self.steps.partition_point(|step| step.watts as f64 <= level * self.peak as f64).saturating_sub(1)
+    }
+
+    /// For a shed that runs straight from its first value at the start of these steps to its second
+    /// at their end: the periods in which it is not 0, and its sum over them.
+    pub fn along_line(&self, steps: Range<usize>, [first, last]: [f64; 2]) -> [f64; 2] {
+        let periods_from = |step: usize| self.steps.get(step).map_or(0.0, |step| step.periods);
+        let periods = periods_from(steps.start) - periods_from(steps.end);
+        let rise = self.steps.get(steps.end).filter(|_| steps.len() > 1).map_or(0.0, |end| {
+            let (start, width) = (self.steps[steps.start], (end.watts - self.steps[steps.start].watts) as f64);
+            ((start.above - end.above) / width - end.periods) * (last - first)
+        });
+        let later = if last > 0.0 { periods_from(steps.start + 1) - periods_from(steps.end) } else { 0.0 };
+        [if first > 0.0 { periods } else { later }, periods * first + rise]
     }
 
     /// The loss of all of `watts` of demand.

@@ -1,10 +1,10 @@
 //! Composite adequacy: generation, competing loads and branch ratings together.
 //!
-//! The model is the transport model. A state's shortfall is the demand that a maximum flow from
-//! the available units leaves unserved; voltage and loop flows play no part.
+//! In the transport model, a state's shortfall is the demand that a maximum flow from the available
+//! units leaves unserved. Under [DC flow](Flow::Dc), power must also divide by the reactances.
 //!
 //! Small systems are settled box by box (`boxes`), and large ones are sampled (`sampling`). The
-//! sampler solves its states through an `Evaluator`, which `transport` provides.
+//! sampler solves its states through an `Evaluator`, which `transport` and `dc` provide.
 //!
 //! ```
 //! use gridrel::{Availability, Megawatts, Network, Settings, Study, Unit, composite};
@@ -24,6 +24,7 @@
 
 mod boxes;
 mod copper_plate;
+mod dc;
 mod dispatch;
 mod evaluator;
 mod flow;
@@ -41,17 +42,20 @@ mod transport;
 mod undo_log;
 mod warnings;
 
-pub use result::{Causes, ComponentRisk, Composite, LoadPointRisk, Ranking, Risk};
+pub use result::{Binding, Causes, ComponentRisk, Composite, Contingency, LoadPointRisk, Ranking, Risk};
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::Serialize;
 
 use self::{
     copper_plate::CopperPlate,
+    dc::{Circuit, Dc, Programme},
     dispatch::Dispatch,
-    evaluator::Evaluator,
     grid::Grid,
     loss::Shape,
-    outcome::{Expectation, Figures, Problem, SYSTEM},
+    outcome::{Expectation, Figures, Model, Problem, SYSTEM},
     parallel::side_by_side,
     result::InWeather,
     sampling::Task,
@@ -64,8 +68,23 @@ use crate::{
 /// What the problems that are solved together may hold, and about what each needs beside its plate.
 const MAX_SHARED_BYTES: usize = 250_000_000;
 const BYTES_PER_PART: usize = 2000;
+/// Keeps every scaled rating within 64 bits.
+const MAX_RATING_SCALE: f64 = 1e3;
 
-/// The load of a composite study, and how long it samples.
+/// How power divides among the branches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Flow {
+    /// Power takes any route that has room
+    #[default]
+    Transport,
+    /// Power divides by the reactances, which every branch then needs
+    Dc,
+}
+
+/// The load and the model of a composite study, and how long it samples.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -76,11 +95,15 @@ pub struct Options {
     /// Sampling stops once each of the system's 95% intervals is within this share of its figure.
     /// The default is 0.01.
     pub relative_error: f64,
+    /// The model of power flow.
+    pub flow: Flow,
+    /// Multiplies every rating. The default is 1.
+    pub rating_scale: f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { loads: None, peak: None, relative_error: 0.01 }
+        Self { loads: None, peak: None, relative_error: 0.01, flow: Flow::Transport, rating_scale: 1.0 }
     }
 }
 
@@ -94,8 +117,9 @@ impl Default for Options {
 /// why it [stopped](Composite::stopped). It is an error if there is no demand or no unit.
 pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
     let states = study.in_each_weather();
+    let mut circuit = None;
     let solve_state = |(done, &(share, state)): (usize, &(f64, &Study))| {
-        let problem = pose(state, options, settings, true)?.ok_or_else(no_load)?;
+        let problem = pose(state, options, settings, true, &mut circuit)?.ok_or_else(no_load)?;
         let found = solve(&[&problem], &settings.for_first_of(states.len() - done)).remove(0);
         Ok(InWeather { share, problem, found })
     };
@@ -108,7 +132,13 @@ pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<C
     if settings.method == Method::Exact && composite.method() != Method::Exact {
         composite.stopped.get_or_insert(Stop::WorkLimit);
     }
-    composite.warnings = warnings::all(study, &solved[0].problem.grid, options);
+    let problems: Vec<&Problem> = solved.iter().map(|state| &state.problem).collect();
+    composite.rating_scale = options.rating_scale;
+    if options.flow == Flow::Dc {
+        composite.contingencies = dc::worst(study, problems[0], &settings.control);
+        composite.stopped = composite.stopped.or(settings.control.check().err());
+    }
+    composite.warnings = warnings::all(study, &problems, options);
     composite.input_warnings = composite.input_warnings.and(options.loads.iter().flat_map(|loads| loads.warnings()));
     Ok(composite)
 }
@@ -125,9 +155,14 @@ pub(crate) struct Outline {
 
 /// It fails where [`assess`] would.
 pub(crate) fn outline(study: &Study, options: &Options, settings: &Settings) -> Result<Outline> {
-    let Problem { grid, is_monotone, .. } = pose(study, options, settings, false)?.ok_or_else(no_load)?;
-    let [demand, total_demand] = [grid.judged_demand, grid.total_demand].map(Megawatts::from_watts);
-    Ok(Outline { demand, total_demand, is_monotone, warnings: warnings::all(study, &grid, options) })
+    let problem = pose(study, options, settings, false, &mut None)?.ok_or_else(no_load)?;
+    let [demand, total_demand] = [problem.grid.judged_demand, problem.grid.total_demand].map(Megawatts::from_watts);
+    Ok(Outline {
+        demand,
+        total_demand,
+        is_monotone: problem.is_monotone(),
+        warnings: warnings::all(study, &[&problem], options),
+    })
 }
 
 fn no_load() -> Diagnostic {
@@ -165,8 +200,10 @@ fn system_figures(
     cases: &[(&[ComponentId], &Options)],
     settings: &Settings,
 ) -> Result<Vec<(Figures, Option<Stop>)>> {
+    let mut circuit = None;
     let pose = |&(out, options): &(&[ComponentId], &Options)| {
-        pose(&study.with_availabilities(out.iter().map(|&id| (id, Availability::FAILED))), options, settings, false)
+        let study = study.with_availabilities(out.iter().map(|&id| (id, Availability::FAILED)));
+        pose(&study, options, settings, false, &mut circuit)
     };
     let problems = cases.iter().map(pose).collect::<Result<Vec<_>>>()?;
     let posed: Vec<&Problem> = problems.iter().flatten().collect();
@@ -182,26 +219,46 @@ fn system_figures(
 
 /// For each set of outages, the whole system's load shed at the peak with all else working.
 pub(crate) fn shed_at_peak(study: &Study, options: &Options, outages: &[Vec<ComponentId>]) -> Result<Vec<Megawatts>> {
-    let grid = Grid::new(study, options.peak)?;
-    if grid.total_demand == 0 {
+    let problem = pose_any(study, &Options { loads: None, ..*options }, &Settings::default(), false, &mut None)?;
+    let outages: Vec<Vec<usize>> = outages.iter().map(|ids| ids.iter().map(|id| id.index()).collect()).collect();
+    if problem.grid.total_demand == 0 {
         return Ok(vec![Megawatts::ZERO; outages.len()]);
     }
-    let mut dispatch = Dispatch::normal(&grid);
+    if problem.model == Model::Dc {
+        return Ok(dc::shed_at_peak(&problem, &outages));
+    }
+    let mut dispatch = Dispatch::normal(&problem.grid);
     let normal = dispatch.mark();
-    let shed = |outage: &Vec<ComponentId>| {
-        for id in std::collections::BTreeSet::from_iter(outage) {
-            let part = &grid.parts[id.index()];
-            dispatch.move_part(id.index(), part.normal(), part.levels.len() - 1);
-        }
-        let watts = dispatch.shed().layers.iter().map(|layer| layer.demand - layer.supply).sum();
+    let shed = |parts: &Vec<usize>| {
+        dispatch.take_all_out(parts);
+        let watts = dispatch.watts_shed();
         dispatch.undo(normal);
         Megawatts::from_watts(watts)
     };
     Ok(outages.iter().map(shed).collect())
 }
 
-/// `None` where the study's load points take nothing at this load.
-fn pose(study: &Study, options: &Options, settings: &Settings, detailed: bool) -> Result<Option<Problem>> {
+/// The problems of one grid share its `circuit`. `None` where the study's load points take nothing at this load.
+fn pose(
+    study: &Study,
+    options: &Options,
+    settings: &Settings,
+    detailed: bool,
+    circuit: &mut Option<Arc<Circuit>>,
+) -> Result<Option<Problem>> {
+    let problem = pose_any(study, options, settings, detailed, circuit)?;
+    let is_idle =
+        problem.grid.judged_demand == 0 || options.loads.as_ref().is_some_and(|all| all.peak() == Megawatts::ZERO);
+    Ok((!is_idle).then_some(problem))
+}
+
+fn pose_any(
+    study: &Study,
+    options: &Options,
+    settings: &Settings,
+    detailed: bool,
+    circuit: &mut Option<Arc<Circuit>>,
+) -> Result<Problem> {
     settings.check()?;
     if !(options.relative_error > 0.0 && options.relative_error <= 1.0) {
         return Err(Diagnostic::new(
@@ -211,16 +268,25 @@ fn pose(study: &Study, options: &Options, settings: &Settings, detailed: bool) -
         .with_help("for 1%, write 0.01")
         .into());
     }
+    if !(options.rating_scale > 0.0 && options.rating_scale <= MAX_RATING_SCALE) {
+        let message = format!("the rating scale is {}, but must be above 0 and at most 1,000", options.rating_scale);
+        return Err(Diagnostic::new(Code::InvalidSetting, message).with_help("for 80%, write 0.8").into());
+    }
     crate::base::threads::ensure();
-    let grid = Grid::new(study, options.peak)?;
-    let is_idle = grid.judged_demand == 0 || options.loads.as_ref().is_some_and(|all| all.peak() == Megawatts::ZERO);
-    Ok((!is_idle).then(|| Problem {
-        is_monotone: Dispatch::IS_MONOTONE && grid.judges_every_load(),
+    let grid = Grid::new(study, options.peak, options.rating_scale)?;
+    if options.flow == Flow::Dc && circuit.is_none() {
+        *circuit = Some(Arc::new(Circuit::new(study, &grid, &settings.control)?));
+    }
+    let circuit = circuit.clone().filter(|_| options.flow == Flow::Dc);
+    let dc = circuit.map(|circuit| Arc::new(Programme::new(circuit, &grid, options.rating_scale)));
+    Ok(Problem {
+        model: if dc.as_ref().is_some_and(|dc| dc.has_loop_flows()) { Model::Dc } else { Model::Transport },
+        dc,
         grid,
         shape: options.loads.as_ref().map(Shape::new).unwrap_or_default(),
         detailed,
         relative_error: options.relative_error,
-    }))
+    })
 }
 
 /// The problems must be of one study, but for their outages and loads.
@@ -241,11 +307,16 @@ fn solve(problems: &[&Problem], settings: &Settings) -> Vec<Expectation> {
     });
     started.insert(lightest, first);
     let (plates, settled): (Vec<_>, Vec<_>) = started.into_iter().unzip();
-    let open: Vec<usize> = (0..problems.len()).filter(|&at| settled[at].is_none()).collect();
-    let states: Vec<Dispatch<'_>> = open.par_iter().map(|&at| Dispatch::normal(&problems[at].grid)).collect();
-    let task = |(&at, normal)| Task { problem: problems[at], copper: &plates[at], normal, guide: normal };
-    let mut sampled = sampling::solve(open.iter().zip(&states).map(task).collect(), settings).into_iter();
-    let mut found: Vec<Expectation> = settled.into_iter().filter_map(|own| own.or_else(|| sampled.next())).collect();
+    let open = |model| (0..problems.len()).filter(|&at| settled[at].is_none() && problems[at].model == model).collect();
+    let [transport, dc]: [Vec<usize>; 2] = [Model::Transport, Model::Dc].map(open);
+    let states: Vec<Dispatch<'_>> = transport.par_iter().map(|&at| Dispatch::normal(&problems[at].grid)).collect();
+    let task = |(&at, normal)| Task { problem: problems[at], copper: &plates[at], normal, guide: normal, base: None };
+    let mut transport = sampling::solve(transport.iter().zip(&states).map(task).collect(), settings).into_iter();
+    let dc: Vec<&Problem> = dc.into_iter().map(|at| problems[at]).collect();
+    let mut dc = dc::sample(&dc, settings).into_iter();
+    let mut sampled = |problem: &Problem| if problem.model == Model::Dc { dc.next() } else { transport.next() };
+    let mut found: Vec<Expectation> =
+        settled.into_iter().zip(problems).filter_map(|(own, problem)| own.or_else(|| sampled(problem))).collect();
     for ((found, copper), problem) in found.iter_mut().zip(&plates).zip(problems) {
         copper.sharpen(problem, found);
     }
@@ -256,13 +327,15 @@ fn solve(problems: &[&Problem], settings: &Settings) -> Vec<Expectation> {
 fn settle(problem: &Problem, copper: &CopperPlate, settings: &Settings, is_hopeless: bool) -> Option<Expectation> {
     // Where the plate is the whole answer, only the branches' importances are left to find, and
     // no method should spend for ever on those.
-    let is_known = copper.is_exact && problem.grid.is_copper_plate();
+    let is_known = copper.is_exact && problem.is_copper_plate();
+    let best = || Dispatch::new(&problem.grid);
     match settings.method {
         Method::MonteCarlo => None,
         _ if is_known && !problem.detailed => Some(Expectation::unknown()),
         Method::Exact if is_known => {
-            boxes::solve(problem, &Settings { method: Method::Auto, ..settings.clone() }, is_hopeless)
+            boxes::solve(problem, &Settings { method: Method::Auto, ..settings.clone() }, is_hopeless, best)
         }
-        _ => boxes::solve(problem, settings, is_hopeless),
+        _ if problem.model == Model::Dc => boxes::solve(problem, settings, is_hopeless, || Dc::new(problem, best())),
+        _ => boxes::solve(problem, settings, is_hopeless, best),
     }
 }

@@ -5,9 +5,10 @@ use std::{cmp::Reverse, fmt};
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::{
+    Flow,
     grid::Component,
     loss::{ENERGY, PERIODS, POWER, PROBABILITY},
-    outcome::{Expectation, Figures, GENERATION, ISLANDING, Problem, RATINGS, SYSTEM},
+    outcome::{Expectation, Figures, GENERATION, ISLANDING, LOOP_FLOWS, Problem, RATINGS, SYSTEM},
 };
 use crate::{
     base::{Certainty, Diagnostic, Estimate, Method, SerializeEstimate, Stop, Warnings},
@@ -31,7 +32,7 @@ pub struct Risk {
     pub eens_mwh: Option<Estimate>,
 }
 
-/// The system's risk in three parts, which sum to it.
+/// The system's risk in three parts, or four under DC flow, which sum to it.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Causes {
@@ -39,8 +40,41 @@ pub struct Causes {
     pub generation: Risk,
     /// What the network would add to that if no branch had a rating.
     pub islanding: Risk,
-    /// What the ratings add.
+    /// What the ratings add, where power may take any route.
     pub ratings: Risk,
+    /// Under DC flow: what is added because power divides by the reactances.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loop_flows: Option<Risk>,
+}
+
+/// A state at the peak in which ratings make DC flow shed load: one component out, or none.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Contingency {
+    /// The component that is out. `None` is the normal state.
+    pub id: Option<String>,
+    /// Its kind.
+    pub kind: Option<ComponentKind>,
+    /// Its label, or else where it is.
+    pub label: Option<String>,
+    /// The least that the whole system must shed.
+    pub shed_mw: Megawatts,
+    /// What the transport model sheds in the same state.
+    pub transport_shed_mw: Megawatts,
+    /// The branches that limit it, with the highest price first.
+    pub binding: Vec<Binding>,
+}
+
+/// A branch that is at its rating, and so keeps load from being served.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Binding {
+    /// The branch's id.
+    pub id: String,
+    /// Its rating, after any scale.
+    pub rating_mw: Megawatts,
+    /// The most MW that each MW added to its rating can save. Like circuits side by side must be raised together.
+    pub shadow_price: f64,
 }
 
 /// One load point's part of the risk. A shortfall is shared in proportion to demand, as far as the
@@ -139,6 +173,13 @@ pub struct Composite {
     pub load_points: Vec<LoadPointRisk>,
     /// Every component, in the order of [`ranking`](Self::ranking).
     pub components: Vec<ComponentRisk>,
+    /// Under DC flow: the normal state and the single outages in which a rating binds, the worst first.
+    /// An outage is listed only if it sheds more than the normal state.
+    pub contingencies: Vec<Contingency>,
+    /// The model of power flow.
+    pub flow: Flow,
+    /// What every rating was multiplied by.
+    pub rating_scale: f64,
     /// What the components are ranked by.
     pub ranking: Ranking,
     /// The peak of the study's load points together.
@@ -286,9 +327,17 @@ impl Composite {
         let mut composite = Self {
             system: risk(SYSTEM),
             if_independent: None,
-            causes: Causes { generation: risk(GENERATION), islanding: risk(ISLANDING), ratings: risk(RATINGS) },
+            causes: Causes {
+                generation: risk(GENERATION),
+                islanding: risk(ISLANDING),
+                ratings: risk(RATINGS),
+                loop_flows: problem.dc.as_ref().map(|_| risk(LOOP_FLOWS)),
+            },
             load_points,
             components: study.component_ids().map(|id| ComponentRisk::new(study, states, id, period)).collect(),
+            contingencies: Vec::new(),
+            flow: if problem.dc.is_some() { Flow::Dc } else { Flow::Transport },
+            rating_scale: 1.0,
             ranking: Ranking::default(),
             demand: Megawatts::from_watts(grid.judged_demand),
             total_demand: Megawatts::from_watts(grid.total_demand),
@@ -309,7 +358,7 @@ impl Composite {
     /// Sorts the components by `ranking`, then by ∂EDNS/∂q, then in file order.
     pub fn rank_by(&mut self, ranking: Ranking) {
         self.ranking = ranking;
-        // With targets a figure may be negative, and those come last.
+        // With targets or under DC flow a figure may be negative, and those come last.
         let signed = |figure: Estimate| (descending(figure), Reverse(descending(figure.scaled(-1.0))));
         self.components.sort_by_cached_key(|c| {
             let measure = c.measure(ranking);
@@ -324,8 +373,8 @@ impl Composite {
 
     /// The method that gave the least certain figure. It is [`Method::Exact`] only if all are exact.
     pub fn method(&self) -> Method {
-        let Causes { generation, islanding, ratings } = self.causes;
-        let risks = [self.system, generation, islanding, ratings].into_iter();
+        let Causes { generation, islanding, ratings, loop_flows } = self.causes;
+        let risks = [self.system, generation, islanding, ratings].into_iter().chain(loop_flows);
         let risks = risks.chain(self.load_points.iter().map(|point| point.risk)).flat_map(Risk::indices).flatten();
         let importances = self.components.iter().flat_map(ComponentRisk::measures).flatten();
         match risks.chain(importances).map(Estimate::certainty).fold(Certainty::Exact, Ord::max) {
@@ -338,6 +387,8 @@ impl Composite {
 
 #[derive(Serialize)]
 struct Document<'a> {
+    flow: Flow,
+    rating_scale: f64,
     method: Method,
     exact: bool,
     converged: bool,
@@ -357,12 +408,16 @@ struct Document<'a> {
     causes: Causes,
     load_points: &'a [LoadPointRisk],
     components: &'a [ComponentRisk],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    contingencies: Option<&'a [Contingency]>,
 }
 
 impl Composite {
-    /// What it serialises as, with only the `top` load points and components.
+    /// What it serialises as, with only the `top` load points, components and contingencies.
     pub(crate) fn document(&self, top: usize) -> impl Serialize {
         Document {
+            flow: self.flow,
+            rating_scale: self.rating_scale,
             method: self.method(),
             exact: self.method() == Method::Exact,
             converged: self.stopped.is_none(),
@@ -384,6 +439,7 @@ impl Composite {
             causes: self.causes,
             load_points: &self.load_points[..top.min(self.load_points.len())],
             components: &self.components[..top.min(self.components.len())],
+            contingencies: (self.flow == Flow::Dc).then(|| &self.contingencies[..top.min(self.contingencies.len())]),
         }
     }
 }

@@ -24,6 +24,29 @@ pub(super) struct Contingencies {
     pub has_every_pair: bool,
 }
 
+impl Contingencies {
+    /// For a model in which any may matter: every single failure, those of units too, and in a small
+    /// grid every pair in the network.
+    pub fn unscreened(grid: &Grid, with_pairs: bool) -> Self {
+        let singles: Vec<usize> = (0..grid.parts.len()).filter(|&part| grid.parts[part].normal() == 0).collect();
+        let network: Vec<usize> = singles.iter().copied().filter(|&part| can_be_taken_out(grid, part)).collect();
+        let has_every_pair = with_pairs && network.len() <= MAX_SMALL_PARTS;
+        let pairs = if has_every_pair { every_pair(&network) } else { Vec::new() };
+        Self { singles, pairs, has_every_pair }.tidied(grid)
+    }
+
+    fn tidied(mut self, grid: &Grid) -> Self {
+        self.pairs.retain(|pair| pair.iter().any(|&part| grid.parts[part].failure_probability() > 0.0));
+        self.pairs.sort_unstable();
+        self.pairs.dedup();
+        self
+    }
+}
+
+fn every_pair(parts: &[usize]) -> Vec<[usize; 2]> {
+    parts.iter().enumerate().flat_map(|(at, &b)| parts[..at].iter().map(move |&a| [a, b])).collect()
+}
+
 /// In a large grid, a branch that can be spared is paired only with those on its detour: every
 /// pair that cuts the grid in two is among these, and most that overload it.
 pub(super) fn screen(normal: &Dispatch<'_>, with_pairs: bool, control: &Control) -> Contingencies {
@@ -53,12 +76,9 @@ pub(super) fn screen(normal: &Dispatch<'_>, with_pairs: bool, control: &Control)
         all.pairs.extend(found.pairs);
     }
     if all.has_every_pair {
-        all.pairs = parts.iter().enumerate().flat_map(|(at, &b)| parts[..at].iter().map(move |&a| [a, b])).collect();
+        all.pairs = every_pair(&parts);
     }
-    all.pairs.retain(|pair| pair.iter().any(|&part| grid.parts[part].failure_probability() > 0.0));
-    all.pairs.sort_unstable();
-    all.pairs.dedup();
-    all
+    all.tidied(grid)
 }
 
 fn can_be_taken_out(grid: &Grid, part: usize) -> bool {

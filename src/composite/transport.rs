@@ -1,17 +1,17 @@
 //! The transport model's figures for one state: what a maximum flow leaves unserved, and why.
 
 use super::{
+    boxes::Boxed,
     dispatch::{Dispatch, Layer, Mark, Shortfall},
     evaluator::Evaluator,
-    grid::megawatts,
+    grid::{Role, megawatts},
     loss::{Loss, POWER},
-    outcome::{GENERATION, ISLANDING, Outcome, Problem, RATING_STEP, RATINGS, SYSTEM},
+    outcome::{GENERATION, ISLANDING, Outcome, Problem, RATINGS, SYSTEM},
     screening::{Contingencies, screen},
 };
 use crate::base::Control;
 
 impl Evaluator for Dispatch<'_> {
-    const IS_MONOTONE: bool = true;
     const LOSES_ONLY_AT_CUTS: bool = true;
     type Mark = Mark;
 
@@ -46,30 +46,64 @@ impl Evaluator for Dispatch<'_> {
     }
 }
 
+impl Boxed for Dispatch<'_> {
+    const COST: u64 = 1;
+    type Mark = Mark;
+
+    fn mark(&self) -> Mark {
+        Dispatch::mark(self)
+    }
+
+    fn undo(&mut self, mark: Mark) {
+        Dispatch::undo(self, mark);
+    }
+
+    fn change_part(&mut self, part: usize, by: i64) {
+        Dispatch::change_part(self, part, by);
+    }
+
+    fn dispatch(&self) -> &Dispatch<'_> {
+        self
+    }
+
+    fn settle(&mut self, problem: &Problem, roles: &[Role], needs: &mut [i64]) -> Option<Outcome> {
+        Some(problem.outcome(self, |dispatch| {
+            needs.iter_mut().zip(roles).for_each(|(need, &role)| *need = dispatch.needed(role).max(*need));
+        }))
+    }
+}
+
 impl Problem {
     /// Every slot of the dispatch's state, which is left with a maximum flow.
     ///
     /// `observe` sees each flow that the answer rests on. The first proves the system's loss.
     pub fn outcome(&self, dispatch: &mut Dispatch<'_>, mut observe: impl FnMut(&mut Dispatch<'_>)) -> Outcome {
-        let Shortfall { layers, binding } = dispatch.share(&mut observe);
+        let shortfall = dispatch.share(&mut observe);
+        self.outcome_of(dispatch, &shortfall, observe)
+    }
+
+    /// The same, given the dispatch's shared shortfall.
+    pub fn outcome_of(
+        &self,
+        dispatch: &mut Dispatch<'_>,
+        Shortfall { layers, binding }: &Shortfall,
+        mut observe: impl FnMut(&mut Dispatch<'_>),
+    ) -> Outcome {
         if layers.is_empty() {
             return Vec::new();
         }
-        let system = self.total(&layers);
+        let system = self.total(layers);
         let mut outcome = vec![(SYSTEM, system)];
         if self.detailed {
             let generation = self.copper_plate(dispatch.generation()).of_demand(self.grid.judged_demand);
-            let unrated = self.unrated(dispatch, &binding, &mut observe).unwrap_or(system);
+            let unrated = self.unrated(dispatch, binding, &mut observe).unwrap_or(system);
             outcome.extend([(GENERATION, generation), (ISLANDING, unrated - generation), (RATINGS, system - unrated)]);
-            for layer in &layers {
+            for layer in layers {
                 let each = self.shape.loss(layer.supply, layer.demand);
                 let judged = layer.vertices.iter().filter_map(|&v| Some((self.grid.judged_index[v]?, v)));
                 outcome.extend(judged.map(|(index, v)| (self.load_slot(index), each.of_demand(self.grid.demand[v]))));
             }
-            let mut owners: Vec<usize> = binding.iter().map(|&link| self.grid.links[link].owner).collect();
-            owners.sort_unstable();
-            owners.dedup();
-            for part in owners {
+            for part in self.grid.owners(binding) {
                 outcome.push((self.rating_slot(part), system - self.uprated(dispatch, part, &mut observe)));
             }
         }
@@ -78,7 +112,7 @@ impl Problem {
     }
 
     /// Shares the shortfall only where the system's loss depends on how it is shared.
-    fn shortfall(&self, dispatch: &mut Dispatch<'_>, observe: &mut impl FnMut(&mut Dispatch<'_>)) -> Shortfall {
+    pub fn shortfall(&self, dispatch: &mut Dispatch<'_>, observe: &mut impl FnMut(&mut Dispatch<'_>)) -> Shortfall {
         if self.shape.is_peak_only() && self.grid.judges_every_load() {
             let shortfall = dispatch.shed();
             observe(dispatch);
@@ -90,7 +124,7 @@ impl Problem {
 
     /// States that serve each load the same share get the very same bits, however their layers
     /// were found, so that a tiny importance is not lost in the rounding of a large loss.
-    fn total(&self, layers: &[Layer]) -> Loss {
+    pub fn total(&self, layers: &[Layer]) -> Loss {
         let grid = &self.grid;
         let judged = |layer: &Layer| match grid.judges_every_load() {
             true => layer.demand,
@@ -136,9 +170,7 @@ impl Problem {
 
     fn uprated(&self, dispatch: &mut Dispatch<'_>, part: usize, observe: &mut impl FnMut(&mut Dispatch<'_>)) -> Loss {
         let mark = dispatch.mark();
-        for &link in &self.grid.parts[part].links {
-            dispatch.rerate(link, self.grid.links[link].rating + RATING_STEP);
-        }
+        dispatch.uprate(part);
         let loss = self.total(&self.shortfall(dispatch, observe).layers);
         dispatch.undo(mark);
         loss

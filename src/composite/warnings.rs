@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use super::{
-    Options,
+    Options, dc,
     dispatch::{Dispatch, Layer, Shortfall},
     grid::{Grid, megawatts},
+    outcome::Problem,
 };
 use crate::{
     base::{Code, Diagnostic, wording::listed},
@@ -16,8 +17,12 @@ use crate::{
 const PEAK_MISMATCH: f64 = 0.001;
 const MAX_NAMES: usize = 5;
 
-pub(super) fn all(study: &Study, grid: &Grid, options: &Options) -> Vec<Diagnostic> {
-    [bottleneck(study, grid), without_demand(study, grid), other_peak(grid, options)].into_iter().flatten().collect()
+/// `problems` are the study's in each state of the weather.
+pub(super) fn all(study: &Study, problems: &[&Problem], options: &Options) -> Vec<Diagnostic> {
+    let grid = &problems[0].grid;
+    let own = [bottleneck(study, grid), without_demand(study, grid), other_peak(grid, options)];
+    let of_dc = problems[0].dc.iter().flat_map(|_| dc::warnings(study, problems));
+    own.into_iter().flatten().chain(of_dc).collect()
 }
 
 /// Names the minimum cut of a system that sheds load before anything has failed.

@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 use super::{Risk, Screening};
 use crate::{
     base::{Estimate, Method, Result, SerializeEstimate, Stop, Warnings},
+    composite::Flow,
     model::{ComponentId, Megawatts, Weighting},
 };
 
@@ -167,6 +168,15 @@ pub struct Basis {
     /// Whether no outage can lower the risk.
     #[serde(skip)]
     pub(crate) is_monotone: bool,
+    /// Whether the risk is that of some of the loads that compete.
+    #[serde(skip)]
+    pub(crate) has_targets: bool,
+    /// In a composite study, the model of power flow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flow: Option<Flow>,
+    /// In a composite study, what every rating was multiplied by.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rating_scale: Option<f64>,
 }
 
 /// Outages, each judged on its own.

@@ -52,7 +52,7 @@ pub struct Planner<'a> {
     pub(super) already_cut_off: Vec<usize>,
     pub(super) outline: Option<composite::Outline>,
     /// Whether no outage can lower the risk. In a composite study of some targets one can, by
-    /// parting them from a shortage that they would have to share.
+    /// parting them from a shortage that they would have to share. Under DC flow one can relieve a branch.
     pub(super) is_monotone: bool,
 }
 
@@ -126,7 +126,9 @@ impl<'a> Planner<'a> {
 
     /// What looks wrong with the system in its normal state, such as load that is always shed.
     pub fn warnings(&self) -> &[Diagnostic] {
-        self.outline.as_ref().map_or(&[], |outline| &outline.warnings)
+        // A solve in detail also knows which states gave trouble.
+        let solved = self.normal_state.composite.as_ref().map(|composite| &composite.warnings);
+        solved.or(self.outline.as_ref().map(|outline| &outline.warnings)).map_or(&[], Vec::as_slice)
     }
 
     /// Every component out on its own, the riskiest first. It takes no further solve.
@@ -279,6 +281,9 @@ impl<'a> Planner<'a> {
             exact: certainty == Some(Certainty::Exact),
             is_sampled: certainty == Some(Certainty::Sampled),
             is_monotone: self.is_monotone,
+            has_targets: self.outline.as_ref().is_some_and(|outline| outline.demand < outline.total_demand),
+            flow: self.options.composite.as_ref().map(|own| own.flow),
+            rating_scale: self.options.composite.as_ref().map(|own| own.rating_scale),
             method: self.settings.method,
             stopped: stop.or(self.normal_state.stop),
             weighting: self.study.weighting(),
@@ -323,7 +328,9 @@ impl Case {
 /// Whether outages that `shed` this much together shed more than their `parts` do one at a time.
 pub(super) fn sheds_more(shed: Option<Megawatts>, parts: &[&Case], normal: &Case) -> bool {
     let extra = |shed: Option<Megawatts>| shed.unwrap_or_default() - normal.shed.unwrap_or_default();
-    extra(shed) > parts.iter().map(|part| extra(part.shed)).sum()
+    // Under DC flow each shed is rounded to the watt.
+    let rounding = Megawatts::from_watts(parts.len() as i64);
+    extra(shed) > parts.iter().map(|part| extra(part.shed)).sum::<Megawatts>() + rounding
 }
 
 /// A sort key. Bounds may be far apart, and then only the lower one is known to be reached.

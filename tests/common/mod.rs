@@ -52,6 +52,42 @@ pub fn data(path: &str) -> String {
     PathBuf::from(folder).join(path).to_str().unwrap().to_owned()
 }
 
+/// The load model of the IEEE Reliability Test System (1979), which the RBTS shares: each week's,
+/// day's and hour's peak as a percentage of the year's, the week's and the day's.
+pub fn rbts_hourly_loads() -> String {
+    const WEEKS: &str = "86.2 90 87.8 83.4 88 84.1 83.2 80.6 74 73.7 71.5 72.7 70.4 75 72.1 80 75.4 83.7 87 88 85.6 \
+        81.1 90 88.7 89.6 86.1 75.5 81.6 80.1 88 72.2 77.6 80 72.9 72.6 70.5 78 69.5 72.4 72.4 74.3 74.4 80 88.1 88.5 \
+        90.9 94 89 94.2 97 100 95.2";
+    const DAYS: &str = "93 100 98 96 94 77 75";
+    // Winter, summer, then spring and autumn; a weekday, then a day of the weekend.
+    const HOURS: [&str; 6] = [
+        "67 63 60 59 59 60 74 86 95 96 96 95 95 95 93 94 99 100 100 96 91 83 73 63",
+        "78 72 68 66 64 65 66 70 80 88 90 91 90 88 87 87 91 100 99 97 94 92 87 81",
+        "64 60 58 56 56 58 64 76 87 95 99 100 99 100 100 97 96 96 93 92 92 93 87 72",
+        "74 70 66 65 64 62 62 66 81 86 91 93 93 92 91 91 92 94 95 95 100 93 88 80",
+        "63 62 60 58 59 65 72 85 95 99 100 99 93 92 90 88 90 92 96 98 96 90 80 70",
+        "75 73 69 66 65 65 68 74 83 89 92 94 91 90 90 86 85 88 92 100 97 95 90 85",
+    ];
+    let shares = |text: &'static str| text.split_whitespace().map(|share| share.parse::<f64>().unwrap() / 100.0);
+    let mut loads = Vec::new();
+    for (week, weekly) in shares(WEEKS).enumerate() {
+        let season = match week + 1 {
+            1..=8 | 44.. => 0,
+            18..=30 => 1,
+            _ => 2,
+        };
+        for (day, daily) in shares(DAYS).enumerate() {
+            loads.extend(
+                shares(HOURS[2 * season + usize::from(day >= 5)]).map(|hourly| 185.0 * weekly * daily * hourly),
+            );
+        }
+    }
+    loads
+        .iter()
+        .zip(1..)
+        .fold("hour,load_mw\n".to_owned(), |table, (load, hour)| table + &format!("{hour},{load:.6}\n"))
+}
+
 /// Compares what is promised with a file under `tests/records`. A line that has left it is a
 /// break, and must be put back. To record additions, run the test with `GRIDREL_RECORD=1`.
 pub fn assert_as_recorded(record: &str, now: &BTreeSet<String>) {

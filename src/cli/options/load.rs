@@ -6,7 +6,7 @@ use super::value;
 use crate::{
     base::Result,
     cli::session::Session,
-    composite::Options,
+    composite::{Flow, Options},
     input,
     model::{LoadSeries, Megawatts},
 };
@@ -31,6 +31,12 @@ pub struct CompositeOptions {
     /// Scale every demand, so that they sum to this
     #[arg(long, value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Load")]
     pub peak: Option<Megawatts>,
+    /// How power divides among the branches [default: transport]
+    #[arg(long, value_enum, value_name = "MODEL", help_heading = "Power flow")]
+    pub flow: Option<Flow>,
+    /// Multiply every branch's rating by this, as 0.8 or 1.2
+    #[arg(long, value_name = "X", value_parser = value::positive, help_heading = "Power flow")]
+    pub rating_scale: Option<f64>,
     /// Sample until the system's 95% intervals are within this share, as 0.05 or 5% [default: 1%]
     #[arg(long, value_name = "X", value_parser = relative_error, help_heading = "Method")]
     relative_error: Option<f64>,
@@ -43,13 +49,14 @@ impl CompositeOptions {
 
     /// Whether any option is given that units alone cannot take.
     pub fn is_of_network(&self) -> bool {
-        self.relative_error.is_some()
+        self.relative_error.is_some() || self.flow.is_some() || self.rating_scale.is_some()
     }
 
     pub fn options(&self, session: &mut Session) -> Result<Options> {
         let loads = self.load_file.as_ref().map(|path| read_loads(path, session)).transpose()?;
         let relative_error = self.relative_error.unwrap_or(Options::default().relative_error);
-        Ok(Options { loads, peak: self.peak, relative_error })
+        let (flow, rating_scale) = (self.flow.unwrap_or_default(), self.rating_scale.unwrap_or(1.0));
+        Ok(Options { loads, peak: self.peak, relative_error, flow, rating_scale })
     }
 }
 

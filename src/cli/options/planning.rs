@@ -15,6 +15,8 @@ use crate::{
 #[command(group(clap::ArgGroup::new("model").args(["with_ratings", "by"])))]
 #[command(mut_arg("load_file", |arg| arg.requires("model")))]
 #[command(mut_arg("peak", |arg| arg.requires("model")))]
+#[command(mut_arg("flow", |arg| arg.requires("model")))]
+#[command(mut_arg("rating_scale", |arg| arg.requires("model")))]
 #[command(mut_arg("relative_error", |arg| arg.requires("model")))]
 pub struct PlanningOptions {
     /// Judge a dated plan: a table with the columns id, start and end
@@ -46,6 +48,10 @@ impl PlanningOptions {
         if model != Model::Composite && (self.composite.load_file.is_some() || self.composite.peak.is_some()) {
             let refusal = Diagnostic::new(Code::InvalidSetting, "only the composite model has a load that varies");
             return Err(refusal.with_help("use --by composite, or leave out --load-file and --peak").into());
+        }
+        if model != Model::Composite && (self.composite.flow.is_some() || self.composite.rating_scale.is_some()) {
+            let refusal = Diagnostic::new(Code::InvalidSetting, "only the composite model has flows and ratings");
+            return Err(refusal.with_help("use --by composite, or leave out --flow and --rating-scale").into());
         }
         Ok(model)
     }

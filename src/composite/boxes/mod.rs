@@ -2,7 +2,8 @@
 //!
 //! A box is a range of levels for each branch, node and plant. Taking capacity away can only shrink
 //! the set of possible flows, so the flow that is best in a box's best state is also best in every
-//! state that still has room for it, and one flow settles them all.
+//! state that still has room for it, and one flow settles them all. Under DC flow that holds of the
+//! plants alone, so there a box has one state of the network.
 //!
 //! Each pass settles the boxes that are likelier than a threshold, and the next lowers it. Nothing
 //! is stored between passes, so memory does not grow with the number of boxes.
@@ -16,8 +17,8 @@ use twofloat::TwoFloat;
 use self::{variable::Variable, walk::Pass};
 use super::{
     dispatch::Dispatch,
-    grid::{Component, Grid},
-    outcome::{Expectation, Problem, SYSTEM},
+    grid::{Component, Grid, Role},
+    outcome::{Expectation, Outcome, Problem, SYSTEM},
 };
 use crate::base::{Budget, Method, Settings, Stop};
 
@@ -35,6 +36,27 @@ const DOTSON_WORK: u64 = 400_000_000;
 const CLOCK_WORK: u64 = 10_000;
 /// With more failures than this in the mean state of a large system, `auto` does not try.
 const MAX_FAILURES: f64 = 6.0;
+
+/// One state in a model of power flow, whose solution settles a box.
+pub(super) trait Boxed: Clone + Send + Sync {
+    /// About what a box costs, beside one of the transport model.
+    const COST: u64;
+    type Mark: Copy;
+
+    fn mark(&self) -> Self::Mark;
+
+    fn undo(&mut self, mark: Self::Mark);
+
+    /// Adds to what a part gives by its own level.
+    fn change_part(&mut self, part: usize, by: i64);
+
+    /// It says how much of each thing the state has.
+    fn dispatch(&self) -> &Dispatch<'_>;
+
+    /// Every slot, unless the state cannot be solved. Raises each of the `needs` to the least
+    /// amount in that role under which the outcome is sure to stay as it is.
+    fn settle(&mut self, problem: &Problem, roles: &[Role], needs: &mut [i64]) -> Option<Outcome>;
+}
 
 /// How far one pass got.
 #[derive(Clone, Copy)]
@@ -58,18 +80,24 @@ struct Plan {
 }
 
 /// The figures, or `None` where the method is `auto` and the bounds will not close. Where that
-/// `is_expected`, it tries only a small system.
-pub(super) fn solve(problem: &Problem, settings: &Settings, is_expected: bool) -> Option<Expectation> {
+/// `is_expected`, it tries only a small system. `best` makes the state with every part at its first level.
+pub(super) fn solve<B: Boxed>(
+    problem: &Problem,
+    settings: &Settings,
+    is_expected: bool,
+    best: impl FnOnce() -> B,
+) -> Option<Expectation> {
     let variables = Variable::all(&problem.grid);
-    let plan = Plan::new(&problem.grid, &variables, settings).filter(|plan| plan.is_small || !is_expected)?;
-    let (best, control) = (Dispatch::new(&problem.grid), &settings.control);
+    let plan = Plan::new(&problem.grid, &variables, settings, B::COST).filter(|plan| plan.is_small || !is_expected)?;
+    let (best, control) = (best(), &settings.control);
+    let roles: Vec<Role> = variables.iter().map(|variable| variable.role).collect();
     let (mut threshold, mut latest) = (f64::INFINITY, None::<(Expectation, Progress)>);
     let most = problem.range(SYSTEM).1;
     let stop = loop {
         // The first box is settled whatever the limits, so that there is something to report.
         let budget = || Budget::new(control).with_max_work(plan.budget.max(1)).with_clock(2, CLOCK_WORK / plan.size);
-        let pass = Pass { problem, variables: &variables, threshold, most, budget: budget() };
-        let (sums, whole) = match pass.run::<f64>(&best) {
+        let pass = Pass { problem, variables: &variables, roles: &roles, threshold, most, budget: budget() };
+        let (sums, whole) = match pass.run::<f64, B>(&best) {
             Ok(result) => result,
             Err(stop) => break Some(stop),
         };
@@ -78,7 +106,7 @@ pub(super) fn solve(problem: &Problem, settings: &Settings, is_expected: bool) -
         let expectation = sums.expectation(problem, &variables, whole, boxes);
         if !sums.any_open && !expectation.effects.iter().flatten().flatten().all(|effect| effect.is_exact()) {
             // Only rounding is in doubt, which 32 digits settle at a few times the cost.
-            return Some(match (Pass { budget: budget(), ..pass }).run::<TwoFloat>(&best) {
+            return Some(match (Pass { budget: budget(), ..pass }).run::<TwoFloat, B>(&best) {
                 Ok((sums, whole)) => sums.expectation(problem, &variables, whole, boxes),
                 Err(stop) => Expectation { stop: Some(stop), ..expectation },
             });
@@ -103,10 +131,10 @@ pub(super) fn solve(problem: &Problem, settings: &Settings, is_expected: bool) -
 
 impl Plan {
     /// `None` where `auto` should not even try.
-    fn new(grid: &Grid, variables: &[Variable], settings: &Settings) -> Option<Self> {
+    fn new(grid: &Grid, variables: &[Variable], settings: &Settings, cost: u64) -> Option<Self> {
         let is_small =
             variables.iter().map(|variable| variable.levels.len() as f64).product::<f64>() <= MAX_SMALL_STATES;
-        let size = (grid.links.len() + grid.vertex_count() + variables.len()) as u64;
+        let size = (grid.links.len() + grid.vertex_count() + variables.len()) as u64 * cost;
         let budget = match settings.method {
             Method::Dotson => settings.max_events.unwrap_or(DOTSON_WORK / size),
             Method::Auto if is_small => u64::MAX,

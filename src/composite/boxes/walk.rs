@@ -5,13 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{
+    Boxed,
     sums::{BoxSums, Value},
     variable::Variable,
 };
 use crate::{
     base::{Budget, Stop},
     composite::{
-        dispatch::Dispatch,
         grid::Role,
         loss::Loss,
         outcome::{Problem, system_loss},
@@ -31,6 +31,8 @@ const IMPOSSIBLE: f64 = 1e-3;
 pub(super) struct Pass<'a> {
     pub problem: &'a Problem,
     pub variables: &'a [Variable],
+    /// By variable.
+    pub roles: &'a [Role],
     /// Boxes less likely than this are left open.
     pub threshold: f64,
     /// The most that the system can lose.
@@ -87,10 +89,10 @@ struct Split<S> {
     mass: Option<Mass<S>>,
 }
 
-struct Walk<'a, S> {
+struct Walk<'a, S, B> {
     pass: &'a Pass<'a>,
     /// In the box's best state.
-    dispatch: Dispatch<'a>,
+    state: B,
     /// By variable: the box's levels.
     ranges: Vec<Range<usize>>,
     sums: BoxSums<S>,
@@ -98,10 +100,10 @@ struct Walk<'a, S> {
 
 impl<'a> Pass<'a> {
     /// `best` has every variable at its first level.
-    pub fn run<S: Precise>(&'a self, best: &Dispatch<'a>) -> Result<(BoxSums<S>, Value<S>), Stop> {
+    pub fn run<S: Precise, B: Boxed>(&'a self, best: &B) -> Result<(BoxSums<S>, Value<S>), Stop> {
         let ranges = self.variables.iter().map(|variable| 0..variable.levels.len()).collect();
         let sums = BoxSums::new(self.problem, self.variables);
-        let mut walk = Walk { pass: self, dispatch: best.clone(), ranges, sums };
+        let mut walk = Walk { pass: self, state: best.clone(), ranges, sums };
         let value = walk.settle(Mass { product: S::from(1.0), impossible: None }, 0)?;
         Ok((walk.sums, value))
     }
@@ -112,18 +114,16 @@ impl<'a> Pass<'a> {
     }
 }
 
-impl<S: Precise> Walk<'_, S> {
+impl<S: Precise, B: Boxed> Walk<'_, S, B> {
     /// Solves the box's best state. Every state that has what those flows need has the same
     /// outcome; the others fall into one smaller box for each variable that may be the first to lack.
     fn settle(&mut self, mass: Mass<S>, depth: usize) -> Result<Value<S>, Stop> {
         let Pass { problem, variables, .. } = *self.pass;
         self.pass.budget.spend(1)?;
         let mut needs = vec![0; variables.len()];
-        let outcome = problem.outcome(&mut self.dispatch, |dispatch| {
-            for (need, variable) in needs.iter_mut().zip(variables) {
-                *need = dispatch.needed(variable.role).max(*need);
-            }
-        });
+        let Some(outcome) = self.state.settle(problem, self.pass.roles, &mut needs) else {
+            return Ok(self.leave_open(mass, Loss::NONE));
+        };
         let (splits, settled) = self.split(&needs, mass);
         let probability = settled.map_or(0.0, Mass::probability);
         outcome.iter().for_each(|&(slot, loss)| self.sums.slots[slot] += loss * probability);
@@ -180,13 +180,13 @@ impl<S: Precise> Walk<'_, S> {
         let Pass { problem, variables, .. } = *self.pass;
         let has_causes = problem.detailed && !problem.grid.has_unlimited_source();
         let mut surplus =
-            if has_causes { (self.dispatch.generation() - problem.grid.total_demand).max(0) } else { i64::MAX };
+            if has_causes { (self.state.dispatch().generation() - problem.grid.total_demand).max(0) } else { i64::MAX };
         let (mut role, mut spare) = (None, 0);
         let mut lowest = Vec::with_capacity(variables.len());
         for ((variable, range), need) in variables.iter().zip(&self.ranges).zip(needs) {
             // The variables of one plant follow each other, and share what it has to spare.
             if role.replace(variable.role) != Some(variable.role) {
-                spare = self.dispatch.amount(variable.role) - need;
+                spare = self.state.dispatch().amount(variable.role) - need;
             }
             let is_plant = matches!(variable.role, Role::Plant(_));
             let levels = &variable.levels[range.clone()];
@@ -238,16 +238,16 @@ impl<S: Precise> Walk<'_, S> {
         let mut ranges = self.ranges.clone();
         undone.iter().for_each(|split| ranges[split.variable] = split.enough.start..split.lacking.end);
         let sums = BoxSums::new(self.pass.problem, self.pass.variables);
-        Self { pass: self.pass, dispatch: self.dispatch.clone(), ranges, sums }
+        Self { pass: self.pass, state: self.state.clone(), ranges, sums }
     }
 
     fn descend(&mut self, split: &Split<S>, mass: Mass<S>, depth: usize) -> Result<Value<S>, Stop> {
         let Variable { parts, levels, .. } = &self.pass.variables[split.variable];
-        let mark = self.dispatch.mark();
-        self.dispatch.change_part(parts[0], levels[split.lacking.start].amount - levels[split.enough.start].amount);
+        let mark = self.state.mark();
+        self.state.change_part(parts[0], levels[split.lacking.start].amount - levels[split.enough.start].amount);
         self.ranges[split.variable] = split.lacking.clone();
         let value = self.settle(mass, depth);
-        self.dispatch.undo(mark);
+        self.state.undo(mark);
         value
     }
 
@@ -255,7 +255,7 @@ impl<S: Precise> Walk<'_, S> {
         self.sums.open += mass.probability();
         self.sums.any_open = true;
         let problem = self.pass.problem;
-        let least = if problem.is_monotone { above } else { Loss::NONE };
+        let least = if problem.is_monotone() { above } else { Loss::NONE };
         Value::new(least, self.pass.most - least)
     }
 

@@ -16,7 +16,7 @@ use crate::{
         copper_plate::CopperPlate,
         evaluator::Evaluator,
         loss::{Loss, POWER},
-        outcome::{Outcome, Problem, SYSTEM, system_loss},
+        outcome::{Model, Outcome, Problem, SYSTEM, system_loss},
         parallel::with_progress,
         screening::CHUNK,
     },
@@ -41,7 +41,7 @@ pub(super) struct ControlVariate<'a> {
     normal_rows_out: usize,
     /// What the normal state loses beyond the copper plate.
     normal: Outcome,
-    /// By part: what its failure alone adds to that. Empty for units.
+    /// By part: what its failure alone adds to that. Empty for units that are on the plate.
     alone: Vec<Outcome>,
     /// What each pair adds beyond its two parts.
     pairs: Vec<([usize; 2], Outcome)>,
@@ -180,7 +180,7 @@ impl<'a> ControlVariate<'a> {
         let left = terms.fold(ALL, |left, term| left.times(self.left(SYSTEM, system_loss(term))));
         let plate = |rows: usize| self.copper.loss(rows).of_demand(self.problem.grid.judged_demand);
         let rows = self.rows_out(others()) - self.copper.rows_out(part, self.problem.grid.parts[part].normal());
-        if self.problem.grid.parts[part].is_unit() {
+        if self.is_on_plate(part) {
             return (plate(rows + self.copper.rows_out(part, level)) - plate(rows)).times(left);
         }
         let alone = system_loss(&self.alone[part]).times(left).times(self.left(SYSTEM, plate(rows)));
@@ -199,13 +199,14 @@ impl<'a> ControlVariate<'a> {
         let of_part = |(part, after): (usize, Loss)| {
             let left = before.times(after);
             before = before.times(leaves(part));
-            if self.problem.grid.parts[part].is_unit() {
+            if self.is_on_plate(part) {
                 return self.copper.effects[part].iter().map(|each| each.of_demand(judged).times(left)).collect();
             }
             let left = left.times(self.left(SYSTEM, self.copper.mean.of_demand(judged)));
             let pairs =
                 self.partners[part].iter().map(|&(other, at)| system_loss(&self.pairs[at].1) * self.failing(other));
-            vec![pairs.fold(system_loss(&self.alone[part]).times(left), |sum, pair| sum + pair)]
+            let effect = pairs.fold(system_loss(&self.alone[part]).times(left), |sum, pair| sum + pair);
+            vec![effect; self.problem.grid.parts[part].levels.len() - 1]
         };
         after.into_iter().enumerate().map(of_part).collect()
     }
@@ -219,6 +220,11 @@ impl<'a> ControlVariate<'a> {
         let normal = |part: usize| self.copper.rows_out(part, self.problem.grid.parts[part].normal());
         self.normal_rows_out
             + failed.map(|&(part, level)| self.copper.rows_out(part, level) - normal(part)).sum::<usize>()
+    }
+
+    /// The plate has no part in what DC flow adds, so there a unit has a term of its own, as a branch has.
+    fn is_on_plate(&self, part: usize) -> bool {
+        self.problem.grid.parts[part].is_unit() && self.problem.model != Model::Excess
     }
 
     fn failing(&self, part: usize) -> f64 {

@@ -33,7 +33,7 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
             return bound.0.map(|most| Estimate::bounded(0.0, most));
         }
         let range = self.run.task.problem.range(slot);
-        self.figures(&self.run.sums.slots[slot], self.means[slot], &self.evidence(slot), range)
+        self.figures(&self.run.sums.slots[slot], self.run.sums.draws, self.means[slot], &self.evidence(slot), range)
     }
 
     /// How far what was never drawn could raise the system's figures.
@@ -61,10 +61,16 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
         let Run { sampler, sums, .. } = self.run;
         let Sampler { problem, control_variate, proposal, .. } = sampler;
         let of_part = |(part, (levels, means)): (usize, (&[Errors], Vec<Loss>))| {
-            let examined = proposal.failure_probability(part).max(1.0 / sampler.probe_period() as f64);
+            let failing = proposal.failure_probability(part);
+            let (draws, examined) = match sampler.is_compared(part) {
+                true => (sums.draws, failing.min(1.0 - failing)),
+                false => {
+                    (sums.examining_draws, failing.max(1.0 / sampler.probe_period() as f64) * sampler.usual_share())
+                }
+            };
             let of_level = |(errors, mean): (&Errors, Loss)| {
                 let evidence = Evidence {
-                    draws: sums.draws as f64 * examined,
+                    draws: draws as f64 * examined,
                     order: control_variate.order,
                     has_errors: errors.iter().any(WeightedMean::has_differences),
                     is_system_wide: false,
@@ -72,19 +78,18 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
                     in_pockets: self.in_pockets.effects[part],
                     in_other_cuts: None,
                 };
-                self.figures(errors, mean, &evidence, problem.effect_range(part))
+                self.figures(errors, draws, mean, &evidence, problem.effect_range(part))
             };
             levels.iter().zip(means).map(of_level).collect()
         };
         sums.effects().zip(control_variate.mean_effects()).enumerate().map(of_part).collect()
     }
 
-    fn figures(&self, errors: &Errors, mean: Loss, evidence: &Evidence, range: (Loss, Loss)) -> Figures {
+    fn figures(&self, errors: &Errors, draws: u64, mean: Loss, evidence: &Evidence, range: (Loss, Loss)) -> Figures {
         // A survey's exact terms may count a state twice, so its figures need as much room below as above.
         let below = if evidence.in_other_cuts.is_some() { range.1 } else { mean - range.0 };
         let tails = (self.tail.allowance(evidence, below), self.tail.allowance(evidence, range.1));
         let at_ends = |(lower, upper): (Loss, Loss), at: usize| [lower.0[at], upper.0[at]];
-        let draws = self.run.sums.draws;
         std::array::from_fn(|at| errors[at].estimate(mean.0[at], draws, at_ends(tails, at), at_ends(range, at)))
     }
 }

@@ -28,12 +28,13 @@ use self::{
 };
 use super::{
     copper_plate::CopperPlate,
+    dc::TRANSPORT_ERROR,
     dispatch::Dispatch,
     evaluator::Evaluator,
     outcome::{Expectation, Figures, Problem, SYSTEM},
     parallel::side_by_side,
 };
-use crate::base::Settings;
+use crate::base::{Estimate, Settings};
 
 /// A problem that is to be sampled.
 pub(super) struct Task<'a, E> {
@@ -43,6 +44,8 @@ pub(super) struct Task<'a, E> {
     pub normal: &'a E,
     /// That state in the transport model, which only tells where to look.
     pub guide: &'a Dispatch<'a>,
+    /// Where the problem is of an excess: the system's figures to which it will be added.
+    pub base: Option<Figures>,
 }
 
 /// Samples each problem until the system's figures are within its relative error, or for the number
@@ -87,4 +90,12 @@ pub(super) fn solve<'a, E: Evaluator>(tasks: Vec<Task<'a, E>>, settings: &Settin
 fn widest(figures: &Figures) -> f64 {
     let inexact = figures.iter().filter(|figure| figure.gap() > 0.0);
     inexact.map(|f| (f.upper() - f.value()).max(f.value() - f.lower()) / f.value()).fold(0.0, f64::max)
+}
+
+/// The same of an excess added to its `base`. No more states can narrow a base that has missed its
+/// own goal, so the excess need only keep to its share of the error.
+fn widest_with(base: &Figures, excess: &Figures) -> f64 {
+    let sums =
+        |term: fn(Estimate) -> Estimate| widest(&std::array::from_fn(|at| term(base[at]).plus_independent(excess[at])));
+    sums(|base| base).min(sums(|base| Estimate::exact(base.value())) / TRANSPORT_ERROR)
 }

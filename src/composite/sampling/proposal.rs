@@ -10,7 +10,10 @@ use std::array;
 use rand::{Rng, RngExt};
 
 use super::{pilot::Pilot, pockets::Stress};
-use crate::composite::grid::{Component, Grid, Level};
+use crate::composite::{
+    grid::{Component, Grid, Level},
+    outcome::{Model, Problem},
+};
 
 /// One distribution of the mixture. Components fail independently within it.
 struct Member {
@@ -30,6 +33,14 @@ const MIXTURE: [Member; MEMBERS] = [
     Member { share: 0.15, network_failures: 2.5, unit_failures: 1.5, tilt: 0.0 },
     Member { share: 0.2, network_failures: 0.3, unit_failures: 0.5, tilt: 0.5 },
     Member { share: 0.15, network_failures: 1.0, unit_failures: 0.0, tilt: 1.0 },
+];
+/// What DC flow adds comes of ordinary outages of units far more than of a shortage everywhere.
+const EXCESS_MIXTURE: [Member; MEMBERS] = [
+    Member { share: 0.35, network_failures: 0.0, unit_failures: 0.0, tilt: 0.0 },
+    Member { share: 0.2, network_failures: 1.2, unit_failures: 0.0, tilt: 0.0 },
+    Member { share: 0.15, network_failures: 2.5, unit_failures: 1.5, tilt: 0.0 },
+    Member { share: 0.25, network_failures: 0.3, unit_failures: 0.5, tilt: 0.3 },
+    Member { share: 0.05, network_failures: 1.0, unit_failures: 0.0, tilt: 0.8 },
 ];
 /// Added failures never make a component fail more often than this.
 const MAX_ADDED: f64 = 0.5;
@@ -72,8 +83,9 @@ pub(super) struct Draw {
 impl Proposal {
     /// The pilots' shares must sum to less than 1. States that use up the reserve are drawn unless it
     /// `is_remote`: in a large grid they are by far the dearest to solve.
-    pub fn new(grid: &Grid, pilots: Vec<Pilot>, is_remote: bool) -> Self {
-        let members = MIXTURE.each_ref().map(|member| member.probabilities(grid, is_remote));
+    pub fn new(problem: &Problem, pilots: Vec<Pilot>, is_remote: bool) -> Self {
+        let (grid, mixture) = (&problem.grid, if problem.model == Model::Excess { &EXCESS_MIXTURE } else { &MIXTURE });
+        let members = mixture.each_ref().map(|member| member.probabilities(grid, is_remote));
         let by_level = |(index, part): (usize, &Component)| -> Vec<PerMember> {
             (0..part.levels.len()).map(|level| array::from_fn(|member| members[member][index][level])).collect()
         };
@@ -93,7 +105,7 @@ impl Proposal {
         }
         let unstressed = 1.0 - pilots.iter().map(|pilot| pilot.share).sum::<f64>();
         Self {
-            shares: MIXTURE.map(|member| member.share * unstressed),
+            shares: mixture.each_ref().map(|member| member.share * unstressed),
             pilots,
             stressed,
             normal_stress_log_ratio,

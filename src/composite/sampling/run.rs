@@ -2,14 +2,14 @@
 
 use super::{
     Task,
-    block::{Sampler, Sums},
+    block::{BLOCK, Sampler, Sums, compared},
     control_variate::ControlVariate,
     estimator::Estimator,
     pilot::{self, Pilot},
     pockets,
     proposal::Proposal,
     survey::{Outlook, Search, Survey},
-    tail, widest,
+    tail, widest, widest_with,
 };
 use crate::{
     base::{Estimate, Settings, Stop, wording::grouped},
@@ -22,14 +22,15 @@ use crate::{
     stats::Blocks,
 };
 
-/// The states in a block, which is what one thread draws at a time.
-const BLOCK: u64 = 128;
 /// Enough states to judge the variance by.
 const MIN_DRAWS: u64 = 768;
 /// Where importances are wanted, small systems get more, to sharpen them: this many states times
 /// components, up to so many states.
 const RANKING_WORK: u64 = 1_200_000;
 const RANKING_DRAWS: u64 = 16_384;
+/// Under DC flow the importances cost most of a state. Unless a number of states is asked for, they
+/// get all of the first quarter of those, or of so many, and few of the rest.
+const EARLY_DRAWS: u64 = 1024;
 /// Where no number is asked for, the most states times components, and the bounds on the states.
 const MAX_WORK: u64 = 1_000_000_000;
 const MAX_DRAWS: std::ops::RangeInclusive<u64> = 50_000..=2_000_000;
@@ -59,9 +60,10 @@ pub(super) struct Run<'a, E> {
 
 impl<'a, E: Evaluator> Run<'a, E> {
     pub fn new(task: Task<'a, E>, settings: &Settings) -> Self {
-        let (Task { problem, copper, normal, guide }, control) = (&task, &settings.control);
+        let (Task { problem, copper, normal, guide, base }, control) = (&task, &settings.control);
         let mut control_variate = ControlVariate::new(problem, copper, *normal, control);
-        let known = control_variate.means()[SYSTEM] * REMOTE;
+        let base = base.map_or(Loss::NONE, |base| Loss(base.map(Estimate::lower)));
+        let known = (base + control_variate.means()[SYSTEM]) * REMOTE;
         let is_remote = |bound: &Loss| bound.zip(known, f64::max) == known;
         let remote_plate =
             (!copper.is_exact && !problem.grid.has_held_units()).then(|| tail::plate_bound(problem)).filter(is_remote);
@@ -71,8 +73,11 @@ impl<'a, E: Evaluator> Run<'a, E> {
         control.report("finding load pockets", 0.0);
         let pilots =
             pilot::run(pockets::stresses(guide, control), STRESSED, problem, &control_variate, *normal, settings);
-        let proposal = Proposal::new(&problem.grid, pilots, remote_plate.is_some());
-        let sampler = Sampler { problem, proposal, control_variate, normal: *normal };
+        let proposal = Proposal::new(problem, pilots, remote_plate.is_some());
+        let is_sparing = !E::LOSES_ONLY_AT_CUTS && settings.samples.is_none();
+        let early_draws = if is_sparing { EARLY_DRAWS.max(ranking_draws(problem) / 4) } else { u64::MAX };
+        let sampler =
+            Sampler { problem, proposal, control_variate, normal: *normal, early_draws, compared: compared(problem) };
         Self { sums: Sums::new(problem), task, sampler, remote_plate, in_other_cuts: None, stop: None }
     }
 
@@ -83,14 +88,14 @@ impl<'a, E: Evaluator> Run<'a, E> {
     /// A new sample, with a survey's terms in its control variate and its stresses in its proposal.
     pub fn restart(self, search: &Search<'a>, survey: &Survey, settings: &Settings) -> Self {
         let findings = search.findings(survey, self.task.copper);
-        let Sampler { problem, proposal, mut control_variate, normal } = self.sampler;
+        let Sampler { problem, proposal, mut control_variate, normal, early_draws, compared } = self.sampler;
         control_variate.areas = findings.areas;
         let share = SURVEYED * SURVEYED_DRAWS as f64 / ranking_draws(problem).max(SURVEYED_DRAWS) as f64;
         let mut pilots = pilot::run(findings.stresses, share, problem, &control_variate, normal, settings);
         pilots.extend(proposal.pilots.into_iter().map(|own| Pilot { share: own.share * (1.0 - share), ..own }));
-        let proposal = Proposal::new(&problem.grid, pilots, self.remote_plate.is_some());
+        let proposal = Proposal::new(problem, pilots, self.remote_plate.is_some());
         let in_other_cuts = Some(findings.allowance + self.remote_plate.unwrap_or_default());
-        let sampler = Sampler { problem, proposal, control_variate, normal };
+        let sampler = Sampler { problem, proposal, control_variate, normal, early_draws, compared };
         Self { sampler, sums: Sums::new(problem), in_other_cuts, ..self }
     }
 
@@ -100,15 +105,15 @@ impl<'a, E: Evaluator> Run<'a, E> {
         let parts = problem.grid.parts.len() as u64;
         let most = settings.samples.unwrap_or((MAX_WORK / parts).clamp(*MAX_DRAWS.start(), *MAX_DRAWS.end())).max(1);
         let least = ranking_draws(problem);
-        let is_known = copper.is_exact && problem.grid.is_copper_plate();
+        let is_known = copper.is_exact && problem.is_copper_plate();
         let mut goal = settings.samples.unwrap_or(MIN_DRAWS);
         self.stop = loop {
             if let Err(stop) = self.draw_until(goal.next_multiple_of(BLOCK).min(most), settings) {
                 break Some(stop);
             }
             let draws = self.sums.draws;
-            let excess =
-                if is_known { 0.0 } else { widest(&Estimator::new(self).slot(SYSTEM)) / problem.relative_error };
+            let width = |own| self.task.base.map_or_else(|| widest(&own), |base| widest_with(&base, &own));
+            let excess = if is_known { 0.0 } else { width(Estimator::new(self).slot(SYSTEM)) / problem.relative_error };
             if settings.samples.is_some() || excess <= 1.0 && draws >= least {
                 break None;
             }
@@ -128,7 +133,8 @@ impl<'a, E: Evaluator> Run<'a, E> {
     fn outlook(&self, excess: f64) -> Option<Outlook> {
         let Task { problem, copper, .. } = self.task;
         let draws = self.sums.draws as f64 * excess.powi(2);
-        let is_slow = excess > MIN_EXCESS && draws > SURVEY_DRAWS.max(ranking_draws(problem)) as f64;
+        let is_slow =
+            E::LOSES_ONLY_AT_CUTS && excess > MIN_EXCESS && draws > SURVEY_DRAWS.max(ranking_draws(problem)) as f64;
         let estimator = (is_slow && self.in_other_cuts.is_none()).then(|| Estimator::new(self))?;
         let figures = Loss(estimator.slot(SYSTEM).map(Estimate::value));
         let lacks_assurance =

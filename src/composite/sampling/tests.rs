@@ -60,7 +60,7 @@ fn states(grid: &Grid) -> Vec<(Vec<(usize, usize)>, f64)> {
 fn an_areas_mean_is_that_of_its_term_over_every_state() {
     let mut counted = 0;
     for seed in 0..60 {
-        let problem = pose(&study(seed), &hourly(), &Settings::default(), false).unwrap().unwrap();
+        let problem = pose(&study(seed), &hourly(), &Settings::default(), false, &mut None).unwrap().unwrap();
         let (grid, copper) = (&problem.grid, CopperPlate::new(&problem));
         let (risk, states) = (CutRisk::new(&problem, 0.0, BTreeSet::new()), states(grid));
         for set in 1..1_usize << grid.vertex_count() {
@@ -94,7 +94,7 @@ fn two_areas_are_the_plate_and_their_terms() {
     }
     network.branch("tie", "A", "B", failing(0.05)).unwrap().rating(mw(10));
     let study = Study::new(network).unwrap();
-    let problem = pose(&study, &hourly(), &Settings::default(), false).unwrap().unwrap();
+    let problem = pose(&study, &hourly(), &Settings::default(), false, &mut None).unwrap().unwrap();
     let (copper, risk) = (CopperPlate::new(&problem), CutRisk::new(&problem, 0.0, BTreeSet::new()));
     let mut mean = copper.mean.of_demand(problem.grid.judged_demand);
     for (vertex, failed) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

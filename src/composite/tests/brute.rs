@@ -10,14 +10,28 @@ pub type Indices = [f64; 4];
 
 pub struct Truth {
     pub system: Indices,
-    /// Generation, islanding and ratings.
-    pub causes: [Indices; 3],
+    /// Generation, islanding, ratings and loop flows.
+    pub causes: [Indices; 4],
     /// By node.
     pub nodes: Vec<Indices>,
     /// By component.
     pub failed: Vec<Indices>,
     pub perfect: Vec<Indices>,
     pub rating_worth: Vec<Indices>,
+}
+
+impl Truth {
+    pub fn zero(study: &Study) -> Self {
+        let by_component = || vec![[0.0; 4]; study.components().len()];
+        Self {
+            system: [0.0; 4],
+            causes: [[0.0; 4]; 4],
+            nodes: vec![[0.0; 4]; study.network().nodes().len()],
+            failed: by_component(),
+            perfect: by_component(),
+            rating_worth: by_component(),
+        }
+    }
 }
 
 /// Stands for no limit, in MW.
@@ -44,16 +58,7 @@ fn add(sum: &mut Indices, indices: Indices, factor: f64) {
 
 /// Every MW in the study must be a whole number.
 pub fn truth(study: &Study, hours: &[i64]) -> Truth {
-    let zeros = |count| vec![[0.0; 4]; count];
-    let (nodes, components) = (study.network().nodes().len(), study.components().len());
-    let mut truth = Truth {
-        system: [0.0; 4],
-        causes: [[0.0; 4]; 3],
-        nodes: zeros(nodes),
-        failed: zeros(components),
-        perfect: zeros(components),
-        rating_worth: zeros(components),
-    };
+    let mut truth = Truth::zero(study);
     study.in_each_weather().into_iter().for_each(|(time, state)| add_states(state, hours, time, &mut truth));
     truth
 }

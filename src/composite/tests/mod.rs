@@ -56,16 +56,17 @@ pub(super) fn study(seed: u64) -> Study {
 }
 
 /// Each figure of a result, with its name and its true value.
-fn figures(study: &Study, result: &Composite, truth: &Truth) -> Vec<(String, Estimate, f64)> {
+pub(super) fn figures(study: &Study, result: &Composite, truth: &Truth) -> Vec<(String, Estimate, f64)> {
     let mut figures = Vec::new();
     let mut risk = |name: String, risk: Risk, truth: Indices| {
         let indices = [Some(risk.lolp), Some(risk.edns_mw), risk.lole_hours, risk.eens_mwh].into_iter().zip(truth);
         figures.extend(indices.enumerate().filter_map(|(at, (x, truth))| Some((format!("{name} {at}"), x?, truth))));
     };
     risk("system".into(), result.system, truth.system);
-    let Causes { generation, islanding, ratings } = result.causes;
+    let Causes { generation, islanding, ratings, loop_flows } = result.causes;
     [generation, islanding, ratings]
         .into_iter()
+        .chain(loop_flows)
         .enumerate()
         .for_each(|(at, r)| risk(format!("cause {at}"), r, truth.causes[at]));
     for point in &result.load_points {

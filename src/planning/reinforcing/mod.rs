@@ -74,7 +74,10 @@ pub fn reinforce(
     let is_monotone = match judge {
         Judge::Connectivity => true,
         Judge::Interruptions(_) => false,
-        Judge::Composite(own) => composite::outline(study, own, settings)?.is_monotone,
+        // A new line may close the first loop, so the grid as it is cannot vouch for DC flow.
+        Judge::Composite(own) => {
+            composite::outline(study, own, settings)?.is_monotone && own.flow != composite::Flow::Dc
+        }
     };
     let base = judge.outline(study, settings)?;
     warnings.extend(base.warnings);

@@ -6,6 +6,7 @@ use crate::{
         Method, Warnings,
         wording::{counted, grouped, listed},
     },
+    composite::Flow,
     model::{Availability, ComponentKind, Megawatts, Study, Weighting},
     planning::Verdict,
     render::{
@@ -146,8 +147,13 @@ pub(super) fn assumptions(report: &Draft<'_>) -> Vec<String> {
         "Components fail independently, at their long-run rates. Dependent failures are left out: storms, shared towers \
          and other common causes, and cascades."
             .to_owned(),
-        "Power flow is left out: how power divides between paths, voltage, reactive power, losses and stability."
-            .to_owned(),
+        match &data.composite {
+            Some(result) if result.flow == Flow::Dc => {
+                "The megawatts at risk are under DC power flow. Voltage, reactive power, losses and stability are left out."
+            }
+            _ => "Power flow is left out: how power divides between paths, voltage, reactive power, losses and stability.",
+        }
+        .to_owned(),
         "Protection and switching are left out. A fault takes out only its own component: no breaker sticks, no relay \
          trips wrongly, and no time passes while a fault is isolated."
             .to_owned(),

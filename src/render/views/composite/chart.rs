@@ -37,7 +37,7 @@ pub(super) fn panels(view: &CompositeView<'_>) -> Vec<Chart> {
         (!bars.is_empty()).then(|| panel(&title, axis(result.ranking), Scale::Auto, bars))
     };
     let causes = view.causes().map(|(cause, risk)| (cause[..1].to_uppercase() + &cause[1..], risk.edns_mw));
-    let causes = Plot::Bars { axis: Axis::new(EDNS, Scale::Linear), bars: causes.into() };
+    let causes = Plot::Bars { axis: Axis::new(EDNS, Scale::Linear), bars: causes.collect() };
     let points = result.load_points.iter().map(|point| (name(point), point.risk.edns_mw));
     let mut panels: Vec<Chart> = [ranked("Branches", false), ranked("Units", true)].into_iter().flatten().collect();
     panels.push(panel("Load points, by the MW not served", EDNS, Scale::Linear, points.collect()));

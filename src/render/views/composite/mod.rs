@@ -5,7 +5,7 @@ mod text;
 
 use std::io::{self, Write};
 
-pub(crate) use self::text::{headline, method_note};
+pub(crate) use self::text::{headline, method_note, model_note};
 use crate::{
     base::Estimate,
     composite::{Causes, ComponentRisk, Composite, LoadPointRisk, Risk},
@@ -37,9 +37,10 @@ impl<'a> CompositeView<'a> {
         &rows[..rows.len().min(self.top.unwrap_or(usize::MAX))]
     }
 
-    fn causes(&self) -> [(&'static str, Risk); 3] {
-        let Causes { generation, islanding, ratings } = self.result.causes;
-        [("generation", generation), ("islanding", islanding), ("ratings", ratings)]
+    fn causes(&self) -> impl Iterator<Item = (&'static str, Risk)> + use<> {
+        let Causes { generation, islanding, ratings, loop_flows } = self.result.causes;
+        let always = [("generation", generation), ("islanding", islanding), ("ratings", ratings)];
+        always.into_iter().chain(loop_flows.map(|risk| ("loop flows", risk)))
     }
 }
 
@@ -59,7 +60,7 @@ impl View for CompositeView<'_> {
         let result = self.result;
         out.row(risk_row(["system", "", ""], Some(result.demand), result.system))?;
         for (cause, risk) in self.causes() {
-            out.row(risk_row(["cause", cause, ""], None, risk))?;
+            out.row(risk_row(["cause", &cause.replace(' ', "_"), ""], None, risk))?;
         }
         for point in self.first(&result.load_points) {
             let names = ["load_point", &point.id, point.label.as_deref().unwrap_or_default()];

@@ -8,8 +8,8 @@ use crate::{
         Certainty, Estimate, Method,
         wording::{grouped, listed},
     },
-    composite::{ComponentRisk, Composite, Ranking, Risk},
-    model::{ComponentKind, Period},
+    composite::{ComponentRisk, Composite, Contingency, Flow, Ranking, Risk},
+    model::{Branch, ComponentKind, Parameter, Period, Study},
     render::{
         flags, number,
         standing::order_note,
@@ -55,6 +55,21 @@ pub(crate) fn headline(result: &Composite) -> String {
     text
 }
 
+/// What a composite model takes in and leaves out, for a command that is judged by one.
+pub(crate) fn model_note(study: &Study, flow: Flow, rating_scale: f64) -> String {
+    let scaled = if rating_scale == 1.0 { String::new() } else { format!(", multiplied by {rating_scale}") };
+    let is_shifter = |branch: &Branch| branch.parameter(Parameter::PhaseShift).is_some();
+    let rest = match flow {
+        Flow::Transport => "; voltage and loop flows are not modelled.",
+        Flow::Dc if study.network().branches().iter().any(is_shifter) => {
+            ", under DC power flow; voltage and losses are not modelled. Phase shifts are fixed, but are set to 0 in a \
+             state where they would overload a branch whatever is shed."
+        }
+        Flow::Dc => ", under DC power flow; voltage and losses are not modelled.",
+    };
+    format!("Loads compete and ratings apply{scaled}{rest}")
+}
+
 /// How the figures were found, and how sure they are.
 pub(crate) fn method_note(result: &Composite) -> String {
     let how = match (result.samples, result.boxes) {
@@ -67,9 +82,15 @@ pub(crate) fn method_note(result: &Composite) -> String {
         _ => format!("The figures are {how}"),
     };
     let note = if result.dependence[1] { note + ", for this mixture of weather" } else { note };
+    let model = match (result.flow, result.rating_scale) {
+        (Flow::Transport, 1.0) => String::new(),
+        (Flow::Transport, scale) => format!("Ratings are multiplied by {scale}. "),
+        (Flow::Dc, 1.0) => "The model is DC power flow. ".to_owned(),
+        (Flow::Dc, scale) => format!("The model is DC power flow, with ratings multiplied by {scale}. "),
+    };
     match result.stopped {
-        Some(stop) => format!("{note}. The run was cut short: {stop}."),
-        None => format!("{note}."),
+        Some(stop) => format!("{model}{note}. The run was cut short: {stop}."),
+        None => format!("{model}{note}."),
     }
 }
 
@@ -84,6 +105,7 @@ pub(super) fn write(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result
     let others = others.filter(|&(kind, _)| network.iter().any(|c| c.kind == kind)).map(|(_, name)| name);
     components(view, out, &listed(["Branches"].into_iter().chain(others), 3), &network)?;
     components(view, out, "Units", &units)?;
+    contingencies(view, out)?;
     writeln!(out)?;
     let basis = match result.system.eens_mwh {
         Some(_) => "MWh are over the load file.",
@@ -92,7 +114,13 @@ pub(super) fn write(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result
             "MWh are for a whole year at the peak; hourly loads give a real year's.",
         ),
     };
-    let sharing = "Loads share a shortfall in proportion to their demands, as far as the network allows.";
+    let sharing = match result.flow {
+        Flow::Transport => "Loads share a shortfall in proportion to their demands, as far as the network allows.",
+        Flow::Dc => {
+            "The least load is shed, and loads share it in proportion to their demands as far as that allows. \
+             An importance is negative where the outage relieves a full branch."
+        }
+    };
     let saved = "\"Saved\" is by making the component perfect, and \"+1 MW\" by raising its rating.";
     paragraph(out, &format!("{sharing} {saved} {basis}"))
 }
@@ -102,7 +130,7 @@ fn causes(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> {
     let whole = view.result.system.edns_mw;
     let row = |(cause, risk): (&str, Risk)| {
         // A target's causes may be negative, and then have no share.
-        let has_share = whole.lower() > 0.0 && view.causes().iter().all(|(_, risk)| risk.edns_mw.lower() >= 0.0);
+        let has_share = whole.lower() > 0.0 && view.causes().all(|(_, risk)| risk.edns_mw.lower() >= 0.0);
         let share = || if risk.edns_mw.upper() == 0.0 { risk.edns_mw } else { risk.edns_mw.over(whole) };
         let share = has_share.then(|| number::percent(share().within(0.0, 1.0), 3));
         [cause.to_owned()].into_iter().chain(risk_cells(risk)).chain([share.unwrap_or_default()]).collect()
@@ -148,6 +176,26 @@ fn components(view: &CompositeView<'_>, out: &mut dyn Write, kind: &str, all: &[
     });
     table(out, &columns, cells)?;
     order_note(all.iter().filter_map(|c| c.measure(ranking)), rows).map_or(Ok(()), |note| paragraph(out, note))
+}
+
+fn contingencies(view: &CompositeView<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let (all, rows) = (&view.result.contingencies, view.top.unwrap_or(ROWS));
+    if all.is_empty() {
+        return Ok(());
+    }
+    title(out, "Single outages in which ratings bind, by the MW shed at the peak", rows, all.len())?;
+    let columns = [Name("out"), Number("shed MW"), Number("by transport"), Prose("branches at their rating (MW)")];
+    let cells = |case: &Contingency| {
+        let id = match (&case.id, case.kind) {
+            (Some(id), Some(kind)) if kind != ComponentKind::Branch => format!("{kind} {id}"),
+            (id, _) => id.clone().unwrap_or_else(|| "(nothing)".to_owned()),
+        };
+        let [shed, transport] = [case.shed_mw, case.transport_shed_mw].map(|mw| number::decimal(mw.get(), 2));
+        let binding =
+            case.binding.iter().map(|own| format!("{} ({})", own.id, number::plain(own.rating_mw.get(), DIGITS)));
+        vec![id, shed, transport, listed(binding, 3)]
+    };
+    table(out, &columns, all.iter().take(rows).map(cells))
 }
 
 fn risk_cells(risk: Risk) -> [String; 5] {

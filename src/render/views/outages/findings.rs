@@ -9,7 +9,12 @@ use crate::{
     connectivity::analysis::Caveat,
     model::{Megawatts, Study, Weighting},
     planning::{Basis, Outage, Outages, Overlap, Screening, Verdict},
-    render::{flags, number::plain, views::analysis, wording::stopped},
+    render::{
+        flags,
+        number::plain,
+        views::{analysis, composite},
+        wording::stopped,
+    },
     stats::ranking::{Lead, lead},
 };
 
@@ -228,9 +233,13 @@ pub(crate) fn screened_out(result: &Outages) -> Option<String> {
 pub(crate) fn scope(study: &Study, basis: &Basis) -> Option<String> {
     let has_ratings = study.graph().edge_weights().any(|link| link.rating.is_some());
     let text = match basis.normal.composite {
-        Some(_) if !basis.is_monotone => {
+        Some(_) if basis.has_targets => {
             "The risk is the targets' part of each shortage, so an outage that parts them from other loads can lower it. \
              The MW shed are the whole system's."
+        }
+        Some(_) if !basis.is_monotone => {
+            "Under DC flow an outage can lower the risk, by turning power away from a full branch. The risk includes \
+             the shortage of generation, which dilutes the factors."
         }
         Some(_) if study.has_plants() => "This risk includes the shortage of generation, which dilutes the factors.",
         None if has_ratings && study.weighting() == Weighting::Demand => flags::or_else(
@@ -290,8 +299,8 @@ pub(crate) fn certainty(basis: &Basis) -> String {
 
 /// What the figures assume that a reader might not expect.
 pub(crate) fn notes(study: &Study, basis: &Basis) -> Vec<String> {
-    if basis.normal.composite.is_some() {
-        return vec!["Loads compete and ratings apply; voltage and loop flows are not modelled.".to_owned()];
+    if let Some((flow, scale)) = basis.flow.zip(basis.rating_scale) {
+        return vec![composite::model_note(study, flow, scale)];
     }
     // That on ratings is left to `scope`, which stands beside the answer.
     Caveat::of(study).iter().filter(|&caveat| *caveat != Caveat::RatingsIgnored).map(analysis::findings::note).collect()
