@@ -8,8 +8,8 @@ use common::{Scratch, stdout};
 use gridrel::{
     Code, Control, Method, Settings, Study,
     analysis::{self, Caveat, Measure, SweepOptions},
-    analyze, check, composite, dotson, generation,
-    input::{read_fleet, read_schedule},
+    analyze, check, composite, decisions, dotson, generation,
+    input::{read_candidates, read_fleet, read_requests, read_schedule},
     maintenance::{self, Planner},
     read_network,
     render::{Format, Map, MapOptions, Printer, Report, ReportOptions, export},
@@ -47,6 +47,28 @@ fn assert_serialises(line: &str, result: &impl Serialize) {
     let mut expected: Value = serde_json::from_str(&command(line, "json")).unwrap();
     expected.as_object_mut().unwrap().remove("schema");
     assert_eq!(serde_json::to_value(result).unwrap(), expected, "{line}");
+}
+
+#[test]
+fn decisions_are_the_commands_json() {
+    let (ikrpn, judge, settings) = (study(IKRPN), decisions::Judge::Connectivity, Settings::default());
+    let (requests, candidates) = ("networks/ikrpn-requests.csv", "networks/ikrpn-candidates.csv");
+    let best =
+        decisions::schedule(&ikrpn, &read_requests(requests).unwrap(), &judge, &Default::default(), &settings).unwrap();
+    assert_serialises(&format!("schedule {IKRPN} --requests {requests}"), &best);
+    assert_prints(&format!("schedule {IKRPN} --requests {requests}"), &Printer::best_plan(&best));
+
+    let mut options = decisions::ReinforceOptions::default();
+    options.budget = Some(13.0);
+    let result =
+        decisions::reinforce(&ikrpn, &read_candidates(candidates).unwrap(), &judge, &options, &settings).unwrap();
+    let line = format!("reinforce {IKRPN} --candidates {candidates} --budget 13");
+    assert_serialises(&line, &result);
+    assert_prints(&line, &Printer::reinforcement(&result));
+
+    let result = decisions::compare(&[("ikrpn", &ikrpn), ("rbts", &study(RBTS))], &judge, &settings).unwrap();
+    assert_serialises(&format!("compare {IKRPN} {RBTS}"), &result);
+    assert_prints(&format!("compare {IKRPN} {RBTS}"), &Printer::comparison(&result));
 }
 
 #[test]

@@ -1,10 +1,12 @@
-//! The readers of loads, schedules, units and failure data, which all take the same file.
+//! The readers of loads, schedules, requests, candidates, units and failure data, which all take the same file.
 
 #![no_main]
 
 use std::{env, fs, process};
 
-use gridrel::input::{apply_data, parse_network, read_fleet, read_loads, read_loads_net_of, read_schedule};
+use gridrel::input::{
+    apply_data, parse_network, read_candidates, read_fleet, read_loads, read_loads_net_of, read_requests, read_schedule,
+};
 
 const GRID: &str =
     "graph { a [units=\"2x5\"]; a -- b [id=1, length=2]; b -- c [kind=breaker]; a -- c [normally_open=true] }";
@@ -17,6 +19,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         read_loads(&path).err(),
         read_loads_net_of(&path, &["wind".to_owned()]).err(),
         read_schedule(&path).err(),
+        read_requests(&path).err(),
+        read_candidates(&path).err(),
         read_fleet(path.to_str().unwrap()).err(),
         apply_data(&mut network, &path).err(),
     ];

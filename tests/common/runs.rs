@@ -33,6 +33,13 @@ pub const RUNS: &[&str] = &[
     "outages networks/rbts.dot --together 1 6 --composite --load-file @hours.csv",
     "outages networks/ikrpn.dot --schedule networks/ikrpn-schedule.csv",
     "outages networks/rbts.dot --schedule @plan.csv --composite",
+    "schedule networks/ikrpn.dot --requests networks/ikrpn-requests.csv",
+    "schedule networks/rbts.dot --requests @requests.csv --composite --method monte-carlo --samples 500",
+    "schedule 9x25@0.02 --requests @requests.csv --load-file @years.csv",
+    "reinforce networks/ikrpn.dot --candidates networks/ikrpn-candidates.csv --budget 13",
+    "reinforce networks/station-ring.dot --new-lines --by interruptions",
+    "compare networks/station-single.dot networks/station-ring.dot --by interruptions",
+    "compare networks/ikrpn.dot networks/ikrpn-plants.dot",
     "copt 3x25@0.02",
     "copt 3x25@0.02 --list-states",
     "copt networks/afam.csv --step 25 --truncate 1e-7",
@@ -68,6 +75,7 @@ fn inputs() -> Scratch {
     let days: String = days.map(|day| format!("{day},{},{}\n", 150 + i32::from(day.day()), day.month())).collect();
     scratch.file("years.csv", format!("date,peak_mw,wind_mw\n{days}"));
     scratch.file("unit-plan.csv", "id,start,end\n1,2027-03-01,2027-03-05\n");
+    scratch.file("requests.csv", "id,duration,earliest,latest\n1,2,2027-03-01,2027-03-05\n9,1,2027-03-01,2027-03-05\n");
     scratch.file("plan.csv", "id,start,end\n1,2027-03-01,2027-03-05\n6,2027-03-04,2027-03-08\n");
     scratch
 }

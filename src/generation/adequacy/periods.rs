@@ -111,7 +111,7 @@ impl PeriodRisks {
         self.peaks[period]
     }
 
-    /// What is left at a period's peak with every unit working. It may be negative.
+    /// What is left at a period's peak with every unit working, if anything is.
     pub fn reserve(&self, period: usize) -> Megawatts {
         self.groups.installed - self.peaks[period]
     }
@@ -203,7 +203,7 @@ impl<'a> QuickRisks<'a> {
         let (installed, per_watt) = (risks.groups.installed - risks.capacity(away), 1.0 / *step as f64);
         let cell = |at: usize| table.get(at).copied().unwrap_or(0.0);
         let figure = |load: Level| {
-            let margin = (installed - load.needs).watts();
+            let margin = installed.watts() - load.needs.watts();
             let at = (margin as f64 + 0.5) * per_watt;
             match (risks.is_shortfall, margin < 0) {
                 (false, true) => 1.0,

@@ -84,7 +84,7 @@ fn overload(problem: &Problem<'_>) -> Option<Error> {
     let (mut jobs, (crew, needed, time)) = least?;
     jobs.sort_unstable();
     let (who, help) = match crew.and(problem.requests[jobs[0]].crew.as_ref()) {
-        Some(crew) => (format!("crew {crew} has"), "widen their windows, or give some to another crew"),
+        Some(crew) => (format!("their crew ({crew}) has"), "widen their windows, or give some to another crew"),
         None => (format!("{} at a time leaves", problem.cap), "widen their windows, or allow more outages at once"),
     };
     let ([first, last], room) = (problem.days(&time), crew.map_or(problem.cap, |_| 1) as f64 * problem.minutes(&time));
@@ -106,7 +106,12 @@ fn essential(problem: &Problem<'_>, mut jobs: Vec<usize>, control: &Control) -> 
 }
 
 /// A plan for these jobs alone, or `None` if there is none.
-fn exact(problem: &Problem<'_>, jobs: &[usize], visits: u64, control: &Control) -> Result<Option<Plan>, Stop> {
+pub(super) fn exact(
+    problem: &Problem<'_>,
+    jobs: &[usize],
+    visits: u64,
+    control: &Control,
+) -> Result<Option<Plan>, Stop> {
     let budget = Budget::new(control).with_max_work(visits).with_clock(GRACE_VISITS, VISITS_PER_READING);
     let mut chronology = Chronology { problem, budget, plan: vec![0; problem.jobs.len()], placed: Vec::new() };
     Ok(chronology.completes(jobs)?.then_some(chronology.plan))

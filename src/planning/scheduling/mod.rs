@@ -224,6 +224,6 @@ impl Subject<'_> {
             .iter()
             .flat_map(|study| loss.cut_off.iter().map(|&at| &study.network()[study.load_points()[at].node]));
         let (disconnects, labels) = nodes.map(|node| (node.name.clone(), node.label.clone())).unzip();
-        LostLoad { disconnects, labels, shed_mw: loss.shed.max(Default::default()) }
+        LostLoad { disconnects, labels, shed_mw: loss.shed }
     }
 }

@@ -75,7 +75,7 @@ pub(super) struct Loss {
 
 impl Loss {
     pub fn is_none(&self) -> bool {
-        self.cut_off.is_empty() && self.shed <= Megawatts::ZERO
+        self.cut_off.is_empty() && self.shed == Megawatts::ZERO
     }
 }
 

@@ -7,16 +7,20 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{
     model::{Cost, Guide},
-    problem::{JobId, Plan, Problem, Span, overlap, with},
+    problem::{JobId, Plan, Problem, Span, with},
 };
 use crate::base::Control;
 
 /// The most jobs that one move lifts.
-const MAX_LIFTED: usize = 6;
+const MAX_LIFTED: usize = 7;
 /// The first temperature, as a share of what a job adds to the risk on average.
-const FIRST_HEAT: f64 = 0.1;
+const FIRST_HEAT: f64 = 0.6;
 /// It falls by so many decades through so much of the run, and by the rest in what is left.
-const COOLING: [(f64, f64); 2] = [(1.5, 0.85), (6.0, 0.15)];
+const COOLING: [(f64, f64); 2] = [(1.4, 0.88), (6.0, 0.12)];
+/// A full search cools so many times, since one in several ends among plans that are all a little worse.
+const CYCLES: f64 = 2.0;
+/// The noise in a job's choice of place, over the temperature.
+const NOISE: f64 = 1.3;
 /// Risks within this share of the whole differ only by rounding.
 pub(super) const ROUNDING: f64 = 1e-12;
 /// What it costs to look at one slot, in the units of [`Guide::work`].
@@ -35,12 +39,12 @@ pub(super) enum Effort {
 }
 
 impl Effort {
-    /// The most moves for each pair of jobs, and the most work: about five seconds in full.
-    fn limits(self) -> (u64, u64) {
+    /// The most moves for each pair of jobs, and the most work: about ten seconds in full.
+    fn limits(self, jobs: u64) -> (u64, u64) {
         match self {
             Self::Any => (200, 1_000_000_000),
-            Self::Brief => (40, 700_000_000),
-            Self::Full => (250, 5_000_000_000),
+            Self::Brief => (jobs.clamp(10, 40), 700_000_000),
+            Self::Full => ((12 * jobs).clamp(40, 360), 6_500_000_000),
         }
     }
 }
@@ -109,7 +113,7 @@ impl<'a> Search<'a> {
             best = (now, self.plan.clone());
         }
         let normal = self.guide.cost_through(&(0..self.costs.len()), &[]).risk;
-        let (moves, work) = effort.limits();
+        let (moves, work) = effort.limits(count as u64);
         let moves = moves * (count * count) as u64;
         for done in 0..moves {
             let progress = f64::max(done as f64 / moves as f64, (self.work() - began) as f64 / work as f64);
@@ -122,7 +126,7 @@ impl<'a> Search<'a> {
                     break;
                 }
             }
-            let cooled = if effort == Effort::Brief { 0.6 + 0.4 * progress } else { progress };
+            let cooled = if effort == Effort::Brief { 0.7 + 0.3 * progress } else { (CYCLES * progress).fract() };
             now = self.step(now, (best.0.cost.risk - normal).abs() / count as f64 * heat(cooled));
             if now < best.0 {
                 best = (now, self.plan.clone());
@@ -179,7 +183,7 @@ impl<'a> Search<'a> {
         let jobs = self.victims(now);
         let old: Vec<usize> = jobs.iter().map(|&job| self.plan[job]).collect();
         let taste = [Taste::Early, Taste::Late, Taste::Random, Taste::Random][self.rng.random_range(0..4)];
-        self.recreate(&jobs, taste, heat + ROUNDING * now.cost.risk);
+        self.recreate(&jobs, taste, NOISE * heat + ROUNDING * now.cost.risk);
         let (new, mut limit) = (self.score(), now);
         limit.cost.risk -= heat * (1.0 - self.rng.random::<f64>()).ln();
         if new <= limit {
@@ -283,7 +287,6 @@ impl<'a> Search<'a> {
     }
 
     fn breaches(&self, job: usize, span: &Span) -> usize {
-        debug_assert!(!self.is_placed[job] || overlap(span, self.span(job)));
         span.clone().map(|slot| self.clashes(job, slot)).sum::<usize>() + self.disorder(job, span)
     }
 

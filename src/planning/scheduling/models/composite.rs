@@ -3,9 +3,9 @@
 //! Its guide has two parts. The shortage of generation is the [`Plate`]'s, for any units away. What the
 //! network adds to that is solved at a few levels of load, and interpolated for each hour.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{MATERIAL, Plate, kilowatts, plate::Quick, taken_out};
 use crate::{
@@ -27,16 +27,19 @@ use crate::{
 const LEVELS: [f64; 6] = [0.0, 0.35, 0.55, 0.7, 0.85, 1.0];
 /// Between two of them, loads are grouped in so many classes.
 const CLASSES: usize = 16;
-/// A guide needs no sharper figures than this.
-const GUIDE_ERROR: f64 = 0.03;
-/// Solves times components in a table.
-const TABLE_WORK: usize = 20_000;
-/// Up to so many jobs, every pair is tried for load that it sheds. The search finds any others.
-const MAX_SCREENED: usize = 100;
+/// The states that a guide's figure is drawn from. A relative error would take longest where the risk is least.
+const GUIDE_SAMPLES: u64 = 3072;
+/// Solves times the cube of the components in a table: a hundred solves of 20 components.
+const TABLE_WORK: usize = 800_000;
+/// Up to the first of these numbers of jobs, every pair is tried for load that it sheds, and up to the
+/// second, every pair that sheds none apart. The search finds any others.
+const MAX_SCREENED: [usize; 2] = [30, 100];
 const MAX_LESSONS: usize = 6;
 /// The solves that share a survey, and between which a limit is heeded.
 const AT_ONCE: usize = 64;
 
+/// What is out, and under a load series, when.
+type Case = (Vec<ComponentId>, Option<Span>);
 /// The system's loads in a slot, each with its hours.
 type Loads = Vec<(Megawatts, f64)>;
 
@@ -62,6 +65,10 @@ pub(in crate::planning::scheduling) struct Composite<'a> {
     plate: Option<Plate<'a>>,
     /// The risk with nothing out, in the slot of the highest load.
     normal: Estimate,
+    /// By level: what the network adds to the plate with nothing out.
+    normal_curve: OnceCell<Vec<Estimate>>,
+    /// The figures that are not sampled. With no load series, they hold for any span.
+    solved: RefCell<FxHashMap<Case, Estimate>>,
     sheds: RefCell<FxHashMap<Vec<ComponentId>, Vec<Megawatts>>>,
 }
 
@@ -106,6 +113,8 @@ impl<'a> Composite<'a> {
             normal_shed: Vec::new(),
             levels,
             normal: Estimate::exact(0.0),
+            normal_curve: OnceCell::new(),
+            solved: RefCell::default(),
             sheds: RefCell::default(),
         };
         model.normal_shed = model.all_shed(&[Vec::new()])?.remove(0);
@@ -141,9 +150,7 @@ impl<'a> Composite<'a> {
         let mut known = self.sheds.borrow_mut();
         let new: Vec<_> = sets.iter().filter(|&set| !known.contains_key(set)).cloned().collect();
         for (mut shed, set) in self.all_shed(&new)?.into_iter().zip(new) {
-            shed.iter_mut()
-                .zip(&self.normal_shed)
-                .for_each(|(own, &normal)| *own = (*own - normal).max(Megawatts::ZERO));
+            shed.iter_mut().zip(&self.normal_shed).for_each(|(own, &normal)| *own = *own - normal);
             known.insert(set, shed);
         }
         Ok(sets.iter().map(|set| known[set].clone()).collect())
@@ -179,22 +186,23 @@ impl<'a> Composite<'a> {
         Ok(found)
     }
 
-    /// By set and slot: about what the network adds to the plate's risk. `None` at a limit.
+    /// By set and slot: about what the network adds to the plate's risk. `None` at a limit. The first set that it is
+    /// ever given must be the empty one.
     fn sketch(
         &self,
         sets: &[Vec<JobId>],
         plate: &mut PlateShare<'_>,
         settings: &Settings,
     ) -> Result<Option<Vec<Profile>>> {
-        let relative_error = self.options.relative_error.max(GUIDE_ERROR);
-        let case = |set: &Vec<JobId>, &load| {
-            (taken_out(&self.components, set), Options { relative_error, ..self.at_load(load) })
-        };
+        let case = |set: &Vec<JobId>, &load| (taken_out(&self.components, set), self.at_load(load));
         let cases: Vec<_> = sets.iter().flat_map(|set| self.levels.iter().map(move |load| case(set, load))).collect();
-        let found = self.solve(&cases, settings)?;
+        let found =
+            self.solve(&cases, &Settings { samples: settings.samples.or(Some(GUIDE_SAMPLES)), ..settings.clone() })?;
         let profile = |(set, found): (&Vec<JobId>, &[(Estimate, _)])| {
-            let added = |(at, (own, _)): (usize, &(Estimate, _))| own.value() - plate.risk(self.loads.len() + at, set);
-            let curve = curve(&found.iter().enumerate().map(added).collect::<Vec<_>>());
+            let added =
+                |(at, (own, _)): (usize, &(Estimate, _))| own.plus((-plate.risk(self.loads.len() + at, set)).into());
+            let added: Vec<Estimate> = found.iter().enumerate().map(added).collect();
+            let curve = curve(&steadied(&added, self.normal_curve.get_or_init(|| added.clone())));
             let energy =
                 |loads: &Loads| loads.iter().map(|&(load, hours)| hours * curve[self.class(load)]).sum::<f64>();
             self.loads.iter().map(|loads| self.scale * energy(loads)).collect()
@@ -213,6 +221,18 @@ impl<'a> Composite<'a> {
         let along = (load - self.levels[below]).get() / (above - self.levels[below]).get();
         below * CLASSES + (along * CLASSES as f64).round() as usize
     }
+}
+
+/// Sampling errs most at the highest loads, and must not make an outage seem cheap there. So what one adds
+/// to the `normal` figure is taken to rise with the load, wherever the intervals allow that.
+fn steadied(figures: &[Estimate], normal: &[Estimate]) -> Vec<f64> {
+    let mut least = 0.0;
+    let steady = |(own, normal): (&Estimate, &Estimate)| {
+        let (rise, most) = (own.value() - normal.value(), own.upper() - normal.lower());
+        least = if most >= least { rise.max(least) } else { rise };
+        normal.value() + least
+    };
+    figures.iter().zip(normal).map(steady).collect()
 }
 
 /// Figures at each class of load, from those at the levels. Risk grows about exponentially with the load.
@@ -252,31 +272,33 @@ fn plate<'a>(
 
 impl Model for Composite<'_> {
     fn judge(&self, questions: &[Question], settings: &Settings) -> Result<Vec<Vec<Figure>>> {
-        let (mut cases, mut undated, mut places) = (Vec::new(), FxHashMap::default(), Vec::new());
-        for (out, span) in questions.iter().flat_map(|(out, spans)| spans.iter().map(move |span| (out, span))) {
-            let out = taken_out(&self.components, out);
-            let Some(load) = &self.load else {
-                let place = *undated.entry(out.clone()).or_insert_with(|| {
-                    cases.push((out, self.options.clone()));
-                    cases.len() - 1
-                });
-                places.push((place, self.scale * self.problem.minutes(span) / 60.0));
-                continue;
+        let case =
+            |out: &[JobId], span: &Span| (taken_out(&self.components, out), self.load.as_ref().map(|_| span.clone()));
+        let (mut solved, mut seen) = (self.solved.borrow_mut(), FxHashSet::default());
+        let asked = questions.iter().flat_map(|(out, spans)| spans.iter().map(|span| case(out, span)));
+        let new: Vec<Case> = asked.filter(|case| !solved.contains_key(case) && seen.insert(case.clone())).collect();
+        let posed = |(out, span): &Case| {
+            let Some((load, span)) = self.load.as_ref().zip(span.as_ref()) else {
+                return Ok((out.clone(), self.options.clone()));
             };
             let loads = load.during(self.problem.moments[span.start], self.problem.moments[span.end])?;
-            places.push((cases.len(), self.scale));
-            cases.push((out, load.options(self.options, self.outline.total_demand, loads)));
-        }
-        let (found, mut places) = (self.solve(&cases, settings)?, places.into_iter());
+            Ok((out.clone(), load.options(self.options, self.outline.total_demand, loads)))
+        };
+        let found = self.solve(&new.iter().map(posed).collect::<Result<Vec<_>>>()?, settings)?;
+        let found: FxHashMap<Case, _> = new.into_iter().zip(found).collect();
+        let lasting = found.iter().filter(|(_, (risk, stop))| stop.is_none() && risk.certainty() != Certainty::Sampled);
+        solved.extend(lasting.map(|(case, &(risk, _))| (case.clone(), risk)));
+
         let losses = self.losses(&questions.iter().map(|(out, _)| out.clone()).collect::<Vec<_>>())?;
-        let answer = |((_, spans), losses): (&Question, Profile)| {
+        let answer = |((out, spans), losses): (&Question, Profile)| {
             let lost = |slot: usize| losses[self.peak_of[slot]] * self.problem.minutes(&(slot..slot + 1));
-            let figure = |(span, (place, factor)): (&Span, (usize, f64))| Figure {
-                lost: span.clone().map(lost).sum(),
-                risk: found[place].0.scaled(factor),
-                stop: found[place].1,
+            let figure = |span: &Span| {
+                let case = case(out, span);
+                let (risk, stop) = found.get(&case).copied().unwrap_or_else(|| (solved[&case], None));
+                let hours = if self.load.is_some() { 1.0 } else { self.problem.minutes(span) / 60.0 };
+                Figure { lost: span.clone().map(lost).sum(), risk: risk.scaled(self.scale * hours), stop }
             };
-            spans.iter().zip(places.by_ref()).map(figure).collect()
+            spans.iter().map(figure).collect()
         };
         Ok(questions.iter().zip(losses).map(answer).collect())
     }
@@ -284,7 +306,7 @@ impl Model for Composite<'_> {
     /// Sampled figures prove nothing, so under a load that varies they are not worth a table.
     fn affords(&self, sets: usize, entries: usize) -> bool {
         let is_dated = self.load.is_some();
-        (if is_dated { entries } else { sets }) * self.study.components().len() <= TABLE_WORK
+        (if is_dated { entries } else { sets }) <= TABLE_WORK / self.study.components().len().saturating_pow(3)
             && !(is_dated && self.normal.certainty() == Certainty::Sampled)
     }
 
@@ -293,11 +315,11 @@ impl Model for Composite<'_> {
         let sets: Vec<Vec<JobId>> = [Vec::new()].into_iter().chain((0..count).map(|job| vec![job as JobId])).collect();
         let expansion = |mut figures: Vec<Profile>| Expansion::new(figures.remove(0), figures);
         let singles = self.losses(&sets)?;
-        let harmless: Vec<usize> =
-            (0..count).filter(|&job| count <= MAX_SCREENED && singles[job + 1][0] == 0.0).collect();
+        let screened: Vec<usize> =
+            (0..count).filter(|&job| count <= MAX_SCREENED[usize::from(singles[job + 1][0] == 0.0)]).collect();
         let mut losses = expansion(singles);
-        for (at, &a) in harmless.iter().enumerate().take_while(|_| settings.control.check().is_ok()) {
-            let partners = harmless[at + 1..].iter().filter(|&&b| self.problem.may_overlap(a, b));
+        for (at, &a) in screened.iter().enumerate().take_while(|_| settings.control.check().is_ok()) {
+            let partners = screened[at + 1..].iter().filter(|&&b| self.problem.may_overlap(a, b));
             let pairs: Vec<Vec<JobId>> = partners.map(|&b| vec![a as JobId, b as JobId]).collect();
             self.losses(&pairs)?
                 .iter()

@@ -4,11 +4,11 @@ use std::{cell::RefCell, collections::BTreeMap};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{MATERIAL, taken_out};
+use super::{MATERIAL, kilowatts, taken_out};
 use crate::{
-    base::{Control, Estimate, Result, Settings, Stop},
+    base::{Certainty, Control, Estimate, Result, Settings, Stop},
     connectivity::analysis::{Analysis, Variants, analyze_alone},
-    model::{ComponentId, Study},
+    model::{ComponentId, Study, Weighting},
     planning::{
         batch::analyze_each,
         exposure::Exposure,
@@ -21,8 +21,6 @@ use crate::{
     },
 };
 
-/// A load point's weight is counted in so many parts, as a loss must be a whole number.
-const PARTS: f64 = (1 << 20) as f64;
 /// Sets times components in a table, where the grid is one tape and where it is not.
 const TABLE_WORK: [usize; 2] = [4_000_000, 100_000];
 /// What any solve costs beyond its components, counted in components.
@@ -76,8 +74,12 @@ impl<'a> Connectivity<'a> {
         cut_off(self.study, &self.already_cut_off, out)
     }
 
+    /// Their number or their demand, as the study weighs them.
     fn weight(&self, points: &[usize]) -> f64 {
-        points.iter().map(|&point| (PARTS * self.study.load_points()[point].weight).ceil()).sum()
+        match self.study.weighting() {
+            Weighting::Equal => points.len() as f64,
+            Weighting::Demand => points.iter().map(|&point| kilowatts(self.study.load_points()[point].demand)).sum(),
+        }
     }
 
     /// Each set is solved once, unless a limit cut that short.
@@ -198,6 +200,9 @@ impl Model for Connectivity<'_> {
     /// No outage helps, so at any time a load point is at least as bad as under the worst of the jobs that are
     /// then out. It is therefore above each level for at least as long as the jobs that reach that level take.
     fn lower_bound(&self, _: f64, _: &Settings) -> Result<f64> {
+        if self.normal.system.unreliability.certainty() == Certainty::Sampled {
+            return Ok(0.0);
+        }
         let network = self.study.network();
         let mut bound = self.normal.system.unreliability.lower();
         let mut all = self.rises.borrow_mut();

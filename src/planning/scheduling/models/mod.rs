@@ -21,5 +21,5 @@ fn taken_out(components: &[ComponentId], out: &[JobId]) -> Vec<ComponentId> {
 
 /// A load that is shed, as the whole number that [`Cost::lost`](super::model::Cost::lost) counts.
 fn kilowatts(shed: Megawatts) -> f64 {
-    (shed.watts().max(0) as f64 / 1e3).ceil()
+    (shed.watts() as f64 / 1e3).ceil()
 }

@@ -49,7 +49,7 @@ impl<'a> Plate<'a> {
 
     /// What a slot's peak lacks with so much away, beyond what it always does.
     fn shed(&self, slot: usize, away: Megawatts) -> Megawatts {
-        (away - self.risks.reserve(slot).max(Megawatts::ZERO)).max(Megawatts::ZERO).min(self.risks.peak(slot))
+        (away - self.risks.reserve(slot)).min(self.risks.peak(slot))
     }
 
     fn lost(&self, slot: usize, away: Megawatts) -> f64 {

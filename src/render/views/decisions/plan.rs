@@ -130,22 +130,21 @@ fn blame(Sacrifice { ids, lost: own, .. }: &Sacrifice) -> String {
     format!("having {} out{} {verb} {}", listed(ids, NAMED), if ids.len() > 1 { " together" } else { "" }, lost(own))
 }
 
-/// Why an outage waits, if it does.
+/// Why an outage waits, where that takes a sentence of its own.
 fn reason(Placed { id, crew, reason, because_of, avoids, .. }: &Placed) -> Option<String> {
     let others = listed(because_of, NAMED);
     Some(match reason {
-        Reason::Fixed | Reason::Earliest | Reason::NoGain => return None,
+        Reason::Fixed | Reason::Earliest | Reason::NoGain | Reason::Load => return None,
         Reason::Order => format!("{id} waits for {others}, which must be back first."),
-        Reason::Crew => format!("{id} waits for {others}, since crew {} does both.", crew.as_deref()?),
+        Reason::Crew => format!("{id} waits for {others}, since they have the same crew ({}).", crew.as_deref()?),
         Reason::Concurrency => format!("{id} waits for {others}, since only {} may be out at once.", because_of.len()),
         Reason::CutsOff => format!("{id} waits for {others}, since together they cut off {}.", lost(avoids)),
         Reason::ShedsLoad if because_of.is_empty() => {
             format!("{id} waits for a lighter load, since earlier it sheds {}.", lost(avoids))
         }
         Reason::ShedsLoad => format!("{id} waits for {others}, since together they shed {}.", lost(avoids)),
-        Reason::Risk => format!("{id} keeps clear of {others}, since their overlap would add to the risk."),
+        Reason::Risk => format!("{id} waits, since more overlap with {others} would add to the risk."),
         Reason::Shared => format!("{id} is timed with {others}, since they risk less together than in turn."),
-        Reason::Load => format!("{id} waits for a lighter load."),
     })
 }
 
@@ -158,7 +157,7 @@ fn brief(own: &Placed) -> String {
         Reason::NoGain => String::new(),
         Reason::Load => "lighter load".to_owned(),
         Reason::ShedsLoad if others.is_empty() => "lighter load".to_owned(),
-        Reason::Risk => format!("clear of {others}"),
+        Reason::Risk => format!("risk with {others}"),
         Reason::Shared => format!("with {others}"),
         Reason::Order | Reason::Crew | Reason::Concurrency | Reason::CutsOff | Reason::ShedsLoad => {
             format!("after {others}")
@@ -184,13 +183,18 @@ impl View for PlanView<'_> {
         table(out, &columns, shown.iter().map(row))?;
 
         // Load that would be lost matters most.
-        let mut reasons: Vec<&Placed> = shown.iter().filter(|own| reason(own).is_some()).collect();
-        reasons.sort_by_key(|own| !matches!(own.reason, Reason::CutsOff | Reason::ShedsLoad));
+        let mut waiting: Vec<&Placed> = shown.iter().collect();
+        waiting.sort_by_key(|own| !matches!(own.reason, Reason::CutsOff | Reason::ShedsLoad));
+        let for_load: Vec<_> = shown.iter().filter(|own| own.reason == Reason::Load).map(|own| &own.id).collect();
+        let verb = if for_load.len() == 1 { "waits" } else { "wait" };
+        let for_load =
+            (!for_load.is_empty()).then(|| format!("{} {verb} for a lighter load.", listed(for_load, NAMED)));
+        let reasons: Vec<String> = waiting.into_iter().filter_map(reason).chain(for_load).collect();
         let count = reasons.len().min(self.top.unwrap_or(REASONS_SHOWN));
         if count > 0 {
             title(out, "Why they start no earlier", count, reasons.len())?;
         }
-        reasons[..count].iter().filter_map(|own| reason(own)).try_for_each(|sentence| paragraph(out, &sentence))
+        reasons[..count].iter().try_for_each(|sentence| paragraph(out, sentence))
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
