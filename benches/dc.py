@@ -36,7 +36,7 @@ State = tuple[Flags, Flags]
 CASE = "case2383wp"
 BRANCH_Q, UNIT_Q = 0.001, 0.05
 STUDY = ["--reliability", str(1 - BRANCH_Q), "--unit-outage-rate", str(UNIT_Q), "--threads", "1", "--format", "json"]
-SHORT, LONG = 512, 8704
+SHORT, LONG = 256, 4352
 TARGET_AFRESH, TARGET_RESTARTED, TARGET_SLOWDOWN, TARGET_MB = 100, 5, 20, 500
 
 
@@ -99,7 +99,8 @@ def afresh(lp: Programme) -> Callable[[State], float]:
 
 def restarted(lp: Programme) -> Callable[[State], float]:
     """Only the bounds that differ from those of the state before are passed on."""
-    highs, model = highspy.Highs(), highspy.HighsLp()
+    untyped: Any = highspy
+    highs, model = untyped.Highs(), untyped.HighsLp()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     lower, upper = lp.bounds(intact(lp))
@@ -170,23 +171,26 @@ def main() -> None:
     short, long = (composite("--flow", "dc", "--samples", str(count)) for count in (SHORT, LONG))
     own = (long.cpu_seconds - short.cpu_seconds) / (LONG - SHORT)
 
-    rows = []
-    for name, way, target in [("afresh", afresh, TARGET_AFRESH), ("restarted", restarted, TARGET_RESTARTED)]:
+    def against(way: Callable[[Programme], Callable[[State], float]], target: int) -> harness.Row:
         peer = seconds_per_state(way(lp), lp, seconds)
         found = f"{1e3 * own:.2f} ms against {1e3 * peer:.0f} ms: {peer / own:.0f} times as fast"
-        rows.append([f"A state, against HiGHS {name}", found, f"{target} times", verdict(peer / own >= target)])
-    slowdown, (lower, upper) = dc.cpu_seconds / transport.cpu_seconds, result["system"]["edns_interval"]
-    found = (
-        f"{lower:.1f} to {upper:.1f} MW from {result['samples']:,} states; {dc.cpu_seconds:.1f} s against "
-        f"{transport.cpu_seconds:.2f} s: {slowdown:.1f} times as long; {dc.peak_mb:.0f} MB"
+        return found, f"{target} times", peer / own >= target
+
+    def against_transport() -> harness.Row:
+        slowdown, (lower, upper) = dc.cpu_seconds / transport.cpu_seconds, result["system"]["edns_interval"]
+        found = (
+            f"{lower:.1f} to {upper:.1f} MW from {result['samples']:,} states; {dc.cpu_seconds:.1f} s against "
+            f"{transport.cpu_seconds:.2f} s: {slowdown:.1f} times as long; {dc.peak_mb:.0f} MB"
+        )
+        return found, f"{TARGET_SLOWDOWN} times, {TARGET_MB} MB", slowdown <= TARGET_SLOWDOWN and dc.peak_mb < TARGET_MB
+
+    harness.report(
+        [
+            ("A state, against HiGHS afresh", lambda: against(afresh, TARGET_AFRESH)),
+            ("A state, against HiGHS restarted", lambda: against(restarted, TARGET_RESTARTED)),
+            ("EDNS to 5%, against the transport model", against_transport),
+        ]
     )
-    is_met = slowdown <= TARGET_SLOWDOWN and dc.peak_mb < TARGET_MB
-    rows.append(["EDNS to 5%, against transport", found, f"{TARGET_SLOWDOWN} times, {TARGET_MB} MB", verdict(is_met)])
-    harness.table(["Work", "Result", "Target", ""], rows)
-
-
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "missed"
 
 
 if __name__ == "__main__":

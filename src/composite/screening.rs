@@ -11,6 +11,8 @@ use crate::{
 const MAX_SMALL_PARTS: usize = 80;
 /// Otherwise each is paired with at most this many of the branches that take over its flow.
 const MAX_PARTNERS: usize = 24;
+/// A likelier pair with a unit is left to the sample, which meets it often, and mostly among other failures.
+const RARE_PAIR: f64 = 1e-3;
 /// The failures that one thread tries at a time.
 pub(super) const CHUNK: usize = 128;
 
@@ -26,12 +28,17 @@ pub(super) struct Contingencies {
 
 impl Contingencies {
     /// For a model in which any may matter: every single failure, those of units too, and in a small
-    /// grid every pair in the network.
+    /// grid every pair in the network, and the rare ones with a unit.
     pub fn unscreened(grid: &Grid, with_pairs: bool) -> Self {
         let singles: Vec<usize> = (0..grid.parts.len()).filter(|&part| grid.parts[part].normal() == 0).collect();
-        let network: Vec<usize> = singles.iter().copied().filter(|&part| can_be_taken_out(grid, part)).collect();
-        let has_every_pair = with_pairs && network.len() <= MAX_SMALL_PARTS;
-        let pairs = if has_every_pair { every_pair(&network) } else { Vec::new() };
+        let units = singles.iter().filter(|&&part| grid.parts[part].is_unit()).count();
+        let has_every_pair = with_pairs && singles.len() - units <= MAX_SMALL_PARTS;
+        let is_paired = |&part: &usize| has_every_pair && (units <= MAX_SMALL_PARTS || !grid.parts[part].is_unit());
+        let mut pairs = every_pair(&singles.iter().copied().filter(is_paired).collect::<Vec<_>>());
+        pairs.retain(|pair| {
+            let [a, b] = pair.map(|part| &grid.parts[part]);
+            !a.is_unit() && !b.is_unit() || a.failure_probability() * b.failure_probability() < RARE_PAIR
+        });
         Self { singles, pairs, has_every_pair }.tidied(grid)
     }
 

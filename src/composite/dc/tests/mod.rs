@@ -187,7 +187,7 @@ fn small_systems_are_exact_and_bounds_always_hold() {
 /// The share of the sampled figures whose interval holds the exact one: the system's, and all the others.
 fn coverage(rarity: f64) -> [f64; 2] {
     let mut counts = [[0.0; 2]; 2];
-    for study in (0..45).map(|seed| study(seed, 5, 7)) {
+    for study in (0..60).map(|seed| study(seed, 5, 7)) {
         let rarer = |id| (id, Availability::from_unavailability(study.availability(id).q() * rarity).unwrap());
         let study = study.with_availabilities(study.component_ids().map(rarer));
         let exact = assess(&study, &dc(hourly()), &by(Method::Exact)).unwrap();
