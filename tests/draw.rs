@@ -39,9 +39,33 @@ fn the_map_of_rezgare_carries_its_figures() {
 fn the_legend_has_the_units_and_the_digits_of_the_charts() {
     let map = svg(&[IKRPN, "--target", "Rezgare", "--rank-by", "birnbaum"]);
     // 8760 × (1 − 0.9994011789) hours, and branch 2's 0.029591180.
-    for text in ["Load points: hours a year without supply", ">5 to 6<", ">5.25 h/yr<", ">0.0296<"] {
+    for text in ["Load points: time a year without supply", ">1 to 10 hours<", ">5.25 h/yr<", ">0.0296<"] {
         assert!(map.contains(text), "{text}");
     }
+}
+
+#[test]
+fn top_lists_the_leading_components_of_a_kind() {
+    let map = svg(&[IKRPN, "--target", "Rezgare", "--top", "1"]);
+    // Birnbaum 0.029591180, times q = 0.01, over U = 0.00059882113.
+    assert!(map.contains(">Water Reservoir → DbK HP<") && map.contains(">49.4% · line, id 2<"));
+    assert!(!map.contains("id 4<") && !svg(&[IKRPN]).contains("Leading components"));
+    let breakers = svg(&["networks/substation.dot", "--by", "interruptions", "--kind", "breaker", "--top", "3"]);
+    assert_eq!((breakers.matches(" · breaker, id ").count(), breakers.matches(" · ").count()), (3, 3));
+    assert!(refusal(&["draw", IKRPN, "-o", "-", "--kind", "pylon"]).contains("pylon"));
+    assert!(refusal(&["draw", IKRPN, "-o", "-", "--top", "100"]).contains("at most 99"));
+    assert!(refusal(&["draw", IKRPN, "--format", "dot", "--top", "3"]).contains("no list"));
+}
+
+#[test]
+fn pairs_are_a_matrix_with_names() {
+    let scratch = Scratch::new();
+    let ring = "graph { S [source=true]; T [load=true]; edge [p=0.9]; S -- T [id=a, label=North]; S -- T [id=b] }";
+    stdout(&["outages", &scratch.file("ring.dot", ring), "--pairs", "--chart", &scratch.path("pairs.svg")]);
+    let chart = fs::read_to_string(scratch.path("pairs.svg")).unwrap();
+    // With both out T is cut off, which is 1 / 0.1² times the normal risk.
+    assert_eq!((chart.matches("data-cell=").count(), chart.matches(">100<").count()), (1, 2));
+    assert!(chart.contains(">North<") && chart.contains(">Cuts off a load point<"));
 }
 
 #[test]
@@ -153,7 +177,7 @@ fn a_layout_does_not_depend_on_the_threads() {
 #[test]
 #[ignore = "needs GRIDREL_DATA"]
 fn the_map_of_nine_thousand_buses_is_under_five_megabytes() {
-    let map = svg(&[&data("matpower/case9241pegase.m"), "--reliability", "0.999"]);
+    let map = svg(&[&data("matpower/case9241pegase.m"), "--reliability", "0.999", "--whole"]);
     assert_eq!(map.matches("data-branch=").count(), 16_049);
     assert!(map.len() < 5_000_000);
 }

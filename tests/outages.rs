@@ -268,7 +268,8 @@ fn every_form_has_a_chart_a_rectangular_csv_and_text_within_100_columns() {
             let args = [&["outages"], network, form].concat();
             let text = stdout(&[&args[..], &["--chart", &chart]].concat());
             assert!(text.lines().all(|line| line.chars().count() <= 100), "{text}");
-            assert!(std::fs::read_to_string(&chart).unwrap().contains("No outage"));
+            let landmark = if form == ["--pairs"] { "data-cell=" } else { "No outage" };
+            assert!(std::fs::read_to_string(&chart).unwrap().contains(landmark));
             let table = stdout(&[&args[..], &["--format", "csv", "--top", "2"]].concat());
             assert_eq!(csv::Reader::from_reader(table.as_bytes()).records().map(Result::unwrap).count(), 2);
         }

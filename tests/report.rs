@@ -21,8 +21,9 @@ fn embedded(page: &str) -> Value {
 fn findings_come_first_and_the_method_last() {
     let page = page(&[IKRPN, "--schedule", "networks/ikrpn-schedule.csv"]);
     let landmarks = [
-        "<h2>Findings",
+        "<h2>Summary",
         "out together cuts off Azadi",
+        "<h2>Findings",
         "data-branch=\"21\"",
         "Risk through the outage plan",
         "<h2>Load points",
@@ -34,6 +35,54 @@ fn findings_come_first_and_the_method_last() {
         "<h2>Method",
     ];
     assert!(landmarks.map(|text| page.find(text).unwrap_or_else(|| panic!("no {text}"))).is_sorted());
+}
+
+#[test]
+fn a_title_and_a_date_head_the_page_and_a_fixed_date_fixes_it() {
+    let args = [IKRPN, "--title", "Spring \"works\" </style><i>", "--date", "2027-05-03"];
+    let page = page(&args);
+    assert!(
+        page.contains(">3 May 2027</time>") && page.contains("<h1><bdi>Spring ") && page.contains("IKRPN: 15 nodes")
+    );
+    assert!(!page.contains("<i>") && page.matches("</style>").count() == 1);
+    assert!(page == self::page(&[&args[..], &["--threads", "1"]].concat()));
+    assert!(self::page(&[IKRPN]).contains("<time datetime="));
+    gridrel(&["report", IKRPN, "-o", "-", "--date", "3/5/2027"]).assert().code(2);
+}
+
+#[test]
+fn sections_are_there_when_asked_for_with_the_figures_of_their_own_study() {
+    let scratch = Scratch::new();
+    let dot = "graph { S [source=true]; T [load=true]; S -- T [id=a, failure_rate=0.5, repair_time=4] }";
+    let (grid, works) =
+        (scratch.file("grid.dot", dot), scratch.file("works.csv", "id,component,repair_time_factor\ncrew,a,0.5\n"));
+    let headings = ["<h2>Interruptions", "<h2>Uncertain data", "<h2>Reinforcements"];
+    assert!(headings.iter().all(|heading| !page(&[&grid]).contains(heading)));
+    let asked = [&grid, "--interruptions", "--order", "1", "--uncertainty", "--samples", "200", "--candidates", &works];
+    let all = page(&asked);
+    assert!(headings.map(|heading| all.find(heading).unwrap()).is_sorted() && all.contains("works.csv"));
+    let cells =
+        |page: &str, table| common::row(&embedded(page)["tables"], table)["rows"][0].as_array().unwrap().clone();
+    // 0.5 faults a year of 4 hours each, and half the repair time saves half the risk.
+    assert_eq!(cells(&all, "interruptions")[..3], [json!("T"), json!("0.5000"), json!("2.000")]);
+    assert!(cells(&all, "uncertainty").contains(&json!("over 99%")) && all.contains("From 200 draws"));
+    assert!(cells(&all, "reinforcements").contains(&json!("50.0%")));
+
+    let by_interruptions = page(&[&asked[..], &["--by", "interruptions"]].concat());
+    assert!(
+        !by_interruptions.contains(headings[0]) && by_interruptions.contains("the SAIDI falls from 2.000 to 1.000")
+    );
+    for orphan in ["--error-factor", "--budget"] {
+        gridrel(&["report", &grid, "-o", "-", orphan, "2"]).assert().code(2);
+    }
+}
+
+#[test]
+fn the_assumptions_say_which_failures_are_dependent() {
+    let left_out = "Dependent failures are left out";
+    assert!(page(&["networks/rbts.dot"]).contains(left_out));
+    let dependent = page(&["networks/rbts.dot", "--data", "networks/rbts-groups.csv", "--data", "networks/storms.csv"]);
+    assert!(!dependent.contains(left_out) && dependent.contains("also fail together, and bad weather"));
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn a_map_shows_both_ends_of_a_range_and_no_figure_for_what_is_not_solved() {
     let map = |grid: &str, options: &str| {
         stdout(&["draw", grid, "--format", "svg"].into_iter().chain(options.split_whitespace()).collect::<Vec<_>>())
     };
-    let (ranged, exact) = (map(IKRPN, "--method dotson --max-events 12"), map(IKRPN, ""));
+    let (ranged, exact) = (map(IKRPN, "--method dotson --max-events 6"), map(IKRPN, ""));
     for key in ["a range, from left to right", "pale edge"] {
         assert!(ranged.contains(key) && !exact.contains(key), "{key}");
     }

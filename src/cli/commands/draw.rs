@@ -46,6 +46,15 @@ pub struct Args {
     /// Draw only the nodes within N branches of --around, or else of --target [default with --around: 3]
     #[arg(long, value_name = "N", requires = "centres", help_heading = "Map")]
     hops: Option<usize>,
+    /// Number the N leading components, and list them beside the map [default: 10, or none on a small map]
+    #[arg(long, value_name = "N", help_heading = "Map")]
+    top: Option<usize>,
+    /// List only one kind: line, transformer, breaker, branch, node, unit, group and so on
+    #[arg(long, help_heading = "Map")]
+    kind: Option<String>,
+    /// Draw every node of a large meshed grid with no coordinates, and not only where the risk is
+    #[arg(long, conflicts_with_all = ["around", "hops"], help_heading = "Map")]
+    whole: bool,
     #[command(flatten)]
     study: StudyOptions,
     #[command(flatten)]
@@ -78,7 +87,17 @@ impl Args {
                 Diagnostic::new(Code::InvalidSetting, "by interruptions, a line's width is its share of SAIDI");
             return Err(refusal.with_help("leave out --rank-by").into());
         }
-        let whole = MapOptions { measure: self.rank_by.unwrap_or_default(), ..MapOptions::default() };
+        if self.format() == Format::Dot && (self.top.is_some() || self.kind.is_some()) {
+            let refusal = Diagnostic::new(Code::InvalidSetting, "a DOT map has no list beside it");
+            return Err(refusal.with_help("leave out --top and --kind, or draw it as SVG or PNG").into());
+        }
+        let whole = MapOptions {
+            measure: self.rank_by.unwrap_or_default(),
+            top: self.top,
+            kind: self.kind.clone(),
+            whole: self.whole || self.format() == Format::Dot,
+            ..MapOptions::default()
+        };
         if self.around.is_empty() && self.hops.is_none() {
             return Ok(whole);
         }
@@ -102,7 +121,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     path.map_or(Ok(()), |path| session.check_output(path))?;
     let options = args.options()?;
     // A slip in a name is reported before any long solve.
-    options.around.iter().try_for_each(|name| study.network().find_node(name).map(drop))?;
+    options.centres(&study)?;
     let (analysis, interruptions);
     let settings = args.solver.settings(session);
     let map = if is_protected {
@@ -116,7 +135,9 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
         let dot = map.dot()?;
         return session.write(path, |out| out.write_all(dot.as_bytes()));
     }
-    if map.is_crowded() && options.around.is_empty() {
+    if map.is_of_hot_spots() {
+        session.note("this grid is large and has no coordinates, so the map has only the places that matter most; --whole draws it all");
+    } else if map.is_crowded() && options.around.is_empty() {
         session.note("on a grid this large only the worst places are named; --around NODE draws one of them in full");
     }
     session.write_picture(&map.into_picture(), args.format() == Format::Png, path)

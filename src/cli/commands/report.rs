@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use jiff::{Timestamp, civil::Date, tz::Offset};
+
 use crate::{
     base::Result,
     cli::{
-        options::{InterruptionOptions, Model, PlanningOptions, value},
+        options::{CandidateOptions, InterruptionOptions, Model, PlanningOptions, UncertaintyOptions, value},
         session::Session,
     },
+    connectivity::analysis::Measure,
     input,
     render::{
         Report, ReportOptions,
@@ -20,17 +23,58 @@ use crate::{
 #[command(
     after_help = "Example:\n  gridrel report networks/ikrpn.dot --schedule networks/ikrpn-schedule.csv -o ikrpn.html"
 )]
+#[command(group(clap::ArgGroup::new("what").args(["candidates", "new_lines"]).multiple(true)))]
+#[command(mut_arg("error_factor", |arg| arg.requires("with_uncertainty")))]
+#[command(mut_arg("top_few", |arg| arg.requires("with_uncertainty")))]
 pub struct Args {
     /// The page to write, as FILE.html, or - for standard output
     #[arg(short, long, value_name = "FILE", value_parser = page, help_heading = "Output")]
     output: PathBuf,
+    /// The page's heading [default: the network's name]
+    #[arg(long, value_name = "TEXT", help_heading = "Output")]
+    title: Option<String>,
+    /// The date under the heading; give it to get the same page on every run [default: today, in UTC]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = date, help_heading = "Output")]
+    date: Option<Date>,
     /// Give the N weakest load points their own importances and cuts [default: all, on a regional grid]
     #[arg(long, value_name = "N", value_parser = value::count::<usize>, help_heading = "Output")]
     details: Option<usize>,
     #[command(flatten)]
     planning: PlanningOptions,
+    /// Add a section on interruptions, with protection and switching
+    #[arg(long = "interruptions", help_heading = "Interruptions")]
+    with_interruptions: bool,
     #[command(flatten)]
     interruptions: InterruptionOptions,
+    /// Add a section on how far the figures move when the failure rates are uncertain
+    #[arg(long = "uncertainty", help_heading = "Uncertainty")]
+    with_uncertainty: bool,
+    #[command(flatten)]
+    doubt: UncertaintyOptions,
+    #[command(flatten)]
+    works: CandidateOptions,
+}
+
+fn date(text: &str) -> Result<Date, String> {
+    Date::strptime("%Y-%m-%d", text).map_err(|_| "expected a year, a month and a day, such as 2027-05-03".to_owned())
+}
+
+impl Args {
+    /// Those that do not depend on the model.
+    fn options(&self, session: &mut Session) -> Result<ReportOptions> {
+        let study = &self.planning.study;
+        Ok(ReportOptions {
+            details: self.details,
+            inputs: inputs(&self.planning, self.works.candidates.as_deref()),
+            title: self.title.clone(),
+            date: Some(self.date.unwrap_or_else(|| Offset::UTC.to_datetime(Timestamp::now()).date())),
+            interruptions: self.with_interruptions.then(|| self.interruptions.options()),
+            uncertainty: self.with_uncertainty.then(|| self.doubt.options(Measure::default(), None)),
+            reinforcement: self.works.are_given().then(|| self.works.options(study)).transpose()?,
+            candidates: self.works.read(session)?,
+            ..ReportOptions::default()
+        })
+    }
 }
 
 /// A name that promises another format is a mistake.
@@ -55,10 +99,9 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
 
 fn of_interruptions(args: &Args, session: &mut Session) -> Result<Report> {
     let study = args.planning.study.load_protected(session)?;
-    session.check_output(&args.output)?;
     let schedule = args.planning.schedule.as_ref().map(input::read_schedule).transpose()?;
-    let options =
-        ReportOptions { schedule, details: args.details, inputs: inputs(&args.planning), ..ReportOptions::default() };
+    let options = ReportOptions { schedule, ..args.options(session)? };
+    session.check_output(&args.output)?;
     let settings = args.planning.solver.settings(session);
     let report = Report::interruptions(&study, &args.interruptions.options(), &options, &settings)?;
     session.warn(report.warnings());
@@ -66,16 +109,18 @@ fn of_interruptions(args: &Args, session: &mut Session) -> Result<Report> {
 }
 
 fn of_outages(args: &Args, session: &mut Session) -> Result<Report> {
-    args.interruptions.refuse()?;
+    if !args.with_interruptions {
+        args.interruptions.refuse()?;
+    }
     let (study, schedule, options) = args.planning.load(&[], session)?;
+    let options = ReportOptions { planning: options, schedule, ..args.options(session)? };
     session.check_output(&args.output)?;
-    let options = ReportOptions { planning: options, schedule, details: args.details, inputs: inputs(&args.planning) };
     let settings = args.planning.solver.settings(session);
     Report::warning_early(&study, &options, &settings, |warnings| session.warn(warnings))
 }
 
 /// The files and the options that the study itself does not remember.
-fn inputs(planning: &PlanningOptions) -> Vec<(String, String)> {
+fn inputs(planning: &PlanningOptions, candidates: Option<&Path>) -> Vec<(String, String)> {
     let study = &planning.study;
     // The page is passed around, so it names files but not the folders that they are in.
     let name = |path: &Path| match path.file_name() {
@@ -85,6 +130,7 @@ fn inputs(planning: &PlanningOptions) -> Vec<(String, String)> {
     let mut inputs = vec![("Network", name(&study.network.network))];
     inputs.extend(study.network.data.iter().map(|path| ("Failure data", name(path))));
     inputs.extend(planning.schedule.iter().map(|path| ("Schedule", name(path))));
+    inputs.extend(candidates.map(|path| ("Candidates", name(path))));
     inputs.extend(planning.composite.load_file.iter().map(|path| ("Load", name(path))));
     inputs.extend(study.reliability.iter().map(|p| ("Reliability", format!("{p} for every branch"))));
     inputs.extend(study.default_reliability.iter().map(|p| ("Reliability", format!("{p} for branches with no data"))));

@@ -1,6 +1,7 @@
 //! The groups of options that commands share, so that each means the same everywhere.
 
 mod analysis;
+mod candidates;
 mod columns;
 mod fleet;
 mod interruptions;
@@ -16,6 +17,7 @@ pub(super) mod value;
 
 pub(super) use self::{
     analysis::AnalysisOptions,
+    candidates::CandidateOptions,
     columns::{column_choices, with_column_options},
     fleet::{FleetOptions, RatedFleetOptions, TrialOptions},
     interruptions::{InterruptionOptions, Model},

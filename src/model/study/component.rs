@@ -167,6 +167,13 @@ impl Element {
         match self {
             Element::Branch(index) => {
                 let branch = &network.branches()[index];
+                // The sides of a transformer often have their substation's one name, and differ only in voltage.
+                let sides: Option<Vec<_>> =
+                    branch.ends().map(|end| Some(network[end].voltage_kv?.to_string())).collect();
+                let is_within = branch.from != branch.to && branch.ends().all(|end| shown(end) == shown(branch.from));
+                if let Some(sides) = sides.filter(|_| is_within && network.is_transformer(branch)) {
+                    return format!("{} {} kV", shown(branch.from), sides.join("/"));
+                }
                 branch.ends().map(shown).collect::<Vec<_>>().join(if branch.one_way { " → " } else { " – " })
             }
             Element::Node(_) => "node".to_owned(),

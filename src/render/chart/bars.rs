@@ -2,7 +2,7 @@
 
 use super::{
     Axis, Scale,
-    canvas::{Anchor, BLUE, Canvas, Font, INK, Pen, Point, Rect, WHITE, point, typeset},
+    canvas::{Anchor, BLUE, Canvas, Font, INK, MUTED, Pen, Point, Rect, Shape, WHITE, point, typeset},
     frame::{AXIS, Frame},
     names::Names,
     ranges_are,
@@ -16,11 +16,14 @@ use crate::{
 /// More bars than this cannot be read on one page.
 pub const MAX_BARS: usize = 60;
 
+const DOT: f64 = 5.5;
+/// Leads the eye from a name to its dot.
+const GUIDE: Pen = Pen::new(MUTED, 0.8).dashed("1 3");
 const WHISKER: Pen = Pen::new(INK, 1.3);
 
 pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
     let bars = &all[..all.len().min(MAX_BARS)];
-    let names = Names::new(bars.iter().map(|(name, _)| name.as_str()), 2);
+    let names = Names::new(canvas, bars.iter().map(|(name, _)| name.as_str()), 3);
     let figures = captions(bars, axis);
 
     // Lower bounds do not stretch the axis: one near zero would add decades that hold nothing.
@@ -34,7 +37,7 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
         let y = row_middle(frame, &names, at);
         canvas.group(&[("bar", &at.to_string())], &format!("{name}: {}", figures[at]), |canvas| {
             names.draw(canvas, at, frame.0.left, y);
-            let end = 6.0 + if axis.is_unsolved(*figure) { x(0.0) } else { bar(canvas, *figure, y, x) };
+            let end = 6.0 + if axis.is_unsolved(*figure) { x(0.0) } else { mark(canvas, *figure, y, x, ruler.is_log) };
             caption(canvas, point(end, y), &figures[at]);
         });
     }
@@ -50,7 +53,7 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[(String, Estimate)]) {
 pub fn frame(canvas: &mut Canvas, names: &Names, captions: &[String], ruler: &Ruler) -> Frame {
     let frame = Frame(Rect {
         left: names.plot_left(),
-        right: canvas.right() - Font::NOTE.widest(captions).max(20.0) - 14.0,
+        right: canvas.right() - Font::NOTE.widest(captions).max(20.0) - 16.0,
         top: canvas.y,
         bottom: canvas.y + names.row_height() * captions.len() as f64 + 8.0,
     });
@@ -59,7 +62,7 @@ pub fn frame(canvas: &mut Canvas, names: &Names, captions: &[String], ruler: &Ru
 }
 
 pub fn row_middle(frame: Frame, names: &Names, row: usize) -> f64 {
-    frame.0.top + 4.0 + names.row_height() * (row as f64 + 0.5)
+    frame.0.top + 4.0 + names.row_height() * row as f64 + names.middle()
 }
 
 /// A bar's figure, with the grid lines cleared from behind it.
@@ -99,8 +102,8 @@ fn has_whisker(figure: Estimate, x: impl Fn(f64) -> f64) -> bool {
     figure.is_range() && x(figure.upper()) - x(figure.lower()) >= 1.0
 }
 
-/// Draws one bar and its whisker, and gives the x at which they end.
-fn bar(canvas: &mut Canvas, figure: Estimate, y: f64, x: impl Fn(f64) -> f64 + Copy) -> f64 {
+/// Draws one bar or dot and its whisker, and gives the x at which they end.
+fn mark(canvas: &mut Canvas, figure: Estimate, y: f64, x: impl Fn(f64) -> f64 + Copy, as_dot: bool) -> f64 {
     let (base, value) = (x(0.0), solid(figure));
     if value.is_nan() {
         return base;
@@ -112,7 +115,11 @@ fn bar(canvas: &mut Canvas, figure: Estimate, y: f64, x: impl Fn(f64) -> f64 + C
         let range = Rect { left: x(figure.lower()), right: x(figure.upper()), top: y - 8.0, bottom: y + 8.0 };
         canvas.rect(range, BLUE.towards(WHITE, 0.85), None);
     }
-    if value != 0.0 {
+    if value != 0.0 && as_dot {
+        canvas.line(point(base, y), point(x(value), y), GUIDE);
+        canvas.marker(Shape::Circle, point(x(value), y), DOT, BLUE, None);
+        right += DOT;
+    } else if value != 0.0 {
         canvas.rect(Rect { left, right: right.max(left + 1.0), top: y - 8.0, bottom: y + 8.0 }, fill, None);
     }
     if has_whisker(figure, x) {

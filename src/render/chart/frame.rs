@@ -76,7 +76,7 @@ impl Frame {
             break_axis(canvas, point(self.x(share), bottom), point(1.0, 0.0));
         }
         canvas.y = bottom + 29.0;
-        for line in Font::BODY.wrap(&ruler.title, self.0.width(), 2) {
+        for line in Font::BODY.wrap(&ruler.title, self.0.width(), 3) {
             canvas.text(point(self.0.centre().x, canvas.y + 8.0), &line, Font::BODY, Anchor::Middle);
             canvas.y += Font::BODY.line_height();
         }

@@ -5,6 +5,7 @@ mod calendar;
 pub(super) mod canvas;
 mod curves;
 mod frame;
+mod matrix;
 mod names;
 mod ranges;
 pub(super) mod ruler;
@@ -13,15 +14,18 @@ mod stacks;
 mod tests;
 mod timeline;
 
-use canvas::{Canvas, Font};
+use canvas::{Canvas, Colour, Font};
 pub(crate) use canvas::{png, png_warning};
+pub(crate) use matrix::MAX_ROWS as MATRIX_ROWS;
 
 use crate::{
     base::{Certainty, Estimate},
     stats::ranking::is_unsolved,
 };
 
-const WIDTH: f64 = 860.0;
+/// Of a chart for a page or a screen, and of one for a phone.
+pub(super) const WIDTH: f64 = 860.0;
+pub(super) const NARROW: f64 = 390.0;
 
 /// A figure of which nothing is known, which is a gap on any axis.
 pub(crate) fn unsolved() -> Estimate {
@@ -51,13 +55,16 @@ pub(crate) struct Chart {
 }
 
 pub(crate) enum Plot {
-    /// Ranked horizontal bars, the first on top, with whiskers where a figure is not exact.
+    /// Ranked horizontal bars, the first on top, with whiskers where a figure is not exact. On a log scale, where
+    /// a length would mean nothing, they are dots.
     /// Two spaces in a name set its id apart from its label, in columns.
     Bars { axis: Axis, bars: Vec<(String, Estimate)> },
     /// Ranked horizontal bars, each the sum of the same named parts. No figure has a range.
     Stacked { axis: Axis, parts: Vec<&'static str>, bars: Vec<(String, Vec<f64>)> },
     /// Floating bars, the first on top. With a centre, a tornado. The key says what they are.
     Ranges { axis: Axis, rows: Vec<Range>, centre: Option<f64>, key: &'static str },
+    /// What each two of the named things do together. The key says what an empty cell means.
+    Matrix { names: Vec<String>, cells: Vec<Cell>, classes: Vec<(&'static str, Colour)>, key: String },
     /// Series over a numeric axis, with named levels such as a threshold across them.
     Curves { x: Axis, y: Axis, series: Vec<Series>, levels: Vec<(String, f64)> },
     /// A figure that is constant through each period, over the rows of what is out when.
@@ -87,6 +94,15 @@ pub(crate) struct Range {
     pub high: f64,
     /// A figure to be marked with a dot.
     pub mark: Option<f64>,
+}
+
+pub(crate) struct Cell {
+    /// Two places among the names, and one among the classes.
+    pub between: [usize; 2],
+    pub class: usize,
+    /// Written in the cell, if all the figures fit.
+    pub figure: String,
+    pub tooltip: String,
 }
 
 pub(crate) struct Series {
@@ -139,6 +155,7 @@ impl Plot {
             Self::Bars { bars, .. } => bars.is_empty(),
             Self::Stacked { bars, .. } => bars.is_empty(),
             Self::Ranges { rows, .. } => rows.is_empty(),
+            Self::Matrix { cells, .. } => cells.is_empty(),
             Self::Curves { series, .. } => series.iter().all(|series| series.points.is_empty()),
             Self::Timeline { periods, outages, .. } => periods.is_empty() && outages.is_empty(),
         }
@@ -147,7 +164,11 @@ impl Plot {
 
 /// The panels, from the top down, as one SVG document.
 pub(crate) fn svg(panels: &[Chart]) -> String {
-    let mut canvas = Canvas::new(WIDTH);
+    svg_of_width(panels, WIDTH)
+}
+
+pub(super) fn svg_of_width(panels: &[Chart], width: f64) -> String {
+    let mut canvas = Canvas::new(width);
     for (at, panel) in panels.iter().enumerate() {
         if at > 0 {
             canvas.y += 24.0;
@@ -158,6 +179,7 @@ pub(crate) fn svg(panels: &[Chart]) -> String {
             Plot::Bars { axis, bars } => bars::draw(&mut canvas, axis, bars),
             Plot::Stacked { axis, parts, bars } => stacks::draw(&mut canvas, axis, parts, bars),
             Plot::Ranges { axis, rows, centre, key } => ranges::draw(&mut canvas, axis, rows, *centre, key),
+            Plot::Matrix { names, cells, classes, key } => matrix::draw(&mut canvas, names, cells, classes, key),
             Plot::Curves { x, y, series, levels } => curves::draw(&mut canvas, x, y, series, levels),
             Plot::Timeline { y, periods, normal, outages } => timeline::draw(&mut canvas, y, periods, *normal, outages),
         }

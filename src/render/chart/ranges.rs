@@ -12,7 +12,7 @@ use crate::render::number;
 /// With a `centre`, it is a tornado: a line there parts each bar into a fall and a rise.
 pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[Range], centre: Option<f64>, key: &str) {
     let rows = &all[..all.len().min(MAX_BARS)];
-    let names = Names::new(rows.iter().map(|row| row.name.as_str()), 2);
+    let names = Names::new(canvas, rows.iter().map(|row| row.name.as_str()), 3);
     let figure =
         |value: f64| if axis.scale == Scale::Percent { number::percent(value, 2) } else { number::plain(value, 3) };
     let captions: Vec<String> =
@@ -22,6 +22,9 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[Range], centre: Option<f64>
     let frame = frame(canvas, &names, &captions, &ruler);
 
     let x = |value: f64| frame.x(ruler.share(value));
+    if let Some(centre) = centre {
+        canvas.line(point(x(centre), frame.0.top), point(x(centre), frame.0.bottom), Pen::new(INK, 1.2));
+    }
     for (at, row) in rows.iter().enumerate() {
         let y = row_middle(frame, &names, at);
         canvas.group(&[("bar", &at.to_string())], &format!("{}: {}", row.name, captions[at]), |canvas| {
@@ -38,9 +41,6 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, all: &[Range], centre: Option<f64>
                 .for_each(|mark| canvas.marker(Shape::Circle, point(x(mark), y), 4.0, INK, Some(Pen::new(WHITE, 1.0))));
             caption(canvas, point(8.0 + x(row.mark.map_or(row.high, |mark| mark.max(row.high))), y), &captions[at]);
         });
-    }
-    if let Some(centre) = centre {
-        canvas.line(point(x(centre), frame.0.top), point(x(centre), frame.0.bottom), Pen::new(INK, 1.2));
     }
     canvas.paragraph(key, Font::NOTE);
     note_the_rest(canvas, all.len());

@@ -72,7 +72,7 @@ pub struct Ruler {
     pub ticks: Vec<Tick>,
     /// The ends, as powers of ten where the scale is logarithmic.
     ends: (f64, f64),
-    is_log: bool,
+    pub is_log: bool,
     /// The share at the start that is set aside for zero, which no logarithmic scale reaches.
     zero_band: f64,
 }

@@ -21,7 +21,7 @@ pub fn draw(canvas: &mut Canvas, axis: &Axis, parts: &[&str], all: &[(String, Ve
 
     let totals: Vec<f64> = bars.iter().map(|bar| bar.1.iter().sum()).collect();
     let captions: Vec<_> = totals.iter().map(|&total| typeset(&plain(total, 3))).collect();
-    let names = Names::new(bars.iter().map(|bar| bar.0.as_str()), 2);
+    let names = Names::new(canvas, bars.iter().map(|bar| bar.0.as_str()), 3);
     let ruler = Ruler::new(axis, Extent::of(totals.iter().copied()).with_base(), 6);
     let frame = frame(canvas, &names, &captions, &ruler);
     let x = |value: f64| frame.x(ruler.share(value));

@@ -52,7 +52,18 @@ fn random_plot(rng: &mut ChaCha8Rng) -> Plot {
         Axis::new(name(rng), *[Scale::Linear, Scale::Percent, Scale::Auto, Scale::Auto].choose(rng).unwrap())
     };
     let count = *[0, 1, 2, 9, 15].choose(rng).unwrap();
-    match rng.random_range(0..3) {
+    match rng.random_range(0..4) {
+        3 => {
+            let cell = |at: usize, rng: &mut ChaCha8Rng| Cell {
+                between: [at, 0],
+                class: 0,
+                figure: "12.3".to_owned(),
+                tooltip: name(rng),
+            };
+            let (cells, names) =
+                ((1..count).map(|at| cell(at as usize, rng)).collect(), (0..count).map(|_| name(rng)).collect());
+            Plot::Matrix { names, cells, classes: vec![("Bad", canvas::VERMILION)], key: String::new() }
+        }
         0 => {
             let bar = |rng: &mut ChaCha8Rng| (name(rng), figure(rng));
             Plot::Bars { axis: axis(rng), bars: (0..count).map(|_| bar(rng)).collect() }
@@ -91,6 +102,15 @@ fn no_label_is_clipped_or_overlaps_another_whatever_the_data() {
 }
 
 #[test]
+fn on_a_phone_no_label_of_a_ranking_is_clipped_or_overlaps_another() {
+    let plots = (0..60).map(|seed| random_plot(&mut ChaCha8Rng::seed_from_u64(seed)));
+    for plot in plots.filter(|plot| matches!(plot, Plot::Bars { .. } | Plot::Matrix { .. })) {
+        let chart = Chart { title: "Title".to_owned(), subtitle: String::new(), plot };
+        assert_eq!(legible_text(&svg_of_width(&[chart], NARROW))[0], "Title");
+    }
+}
+
+#[test]
 fn a_bar_is_as_long_as_its_value() {
     let widths = bar_widths(&bars(Scale::Linear, &[("a", 8.0.into()), ("b", 2.0.into()), ("c", 0.0.into())]));
     assert!((widths[0].unwrap() / widths[1].unwrap() - 4.0).abs() < 0.01);
@@ -98,10 +118,12 @@ fn a_bar_is_as_long_as_its_value() {
 }
 
 #[test]
-fn each_decade_adds_the_same_length_on_a_log_scale() {
+fn a_log_scale_has_dots_and_each_decade_is_the_same_step() {
     let svg = bars(Scale::Auto, &[("a", 1e-2.into()), ("b", 1e-4.into()), ("c", 1e-6.into()), ("d", 0.0.into())]);
-    let [Some(a), Some(b), Some(c), None] = bar_widths(&svg)[..] else { panic!("zero has a bar") };
-    assert!(c > 0.0 && ((a - b) - (b - c)).abs() < 0.3);
+    assert_eq!(bar_widths(&svg), [None; 4]);
+    let dots = svg.split("<circle cx=\"").skip(1).map(|dot| dot.split('"').next().unwrap().parse().unwrap());
+    let [a, b, c] = dots.collect::<Vec<f64>>()[..] else { panic!("zero has a dot") };
+    assert!(a > b && ((a - b) - (b - c)).abs() < 0.3);
     assert!(legible_text(&svg).contains(&"Risk (log scale)".to_owned()));
 }
 

@@ -21,7 +21,6 @@ use crate::{
 };
 
 const HEIGHT: f64 = 230.0;
-const ROW: f64 = 20.0;
 const MAX_ROWS: usize = 40;
 const MAX_ALERTS: usize = 12;
 const PERIOD: Colour = Colour(0x338ec1);
@@ -56,7 +55,7 @@ pub fn draw(canvas: &mut Canvas, y: &Axis, periods: &[Span], normal: Estimate, o
     }
 
     let (rows, hidden) = rows(outages);
-    let names = Names::new(rows.iter().map(|row| row.name), 1);
+    let names = Names::new(canvas, rows.iter().map(|row| row.name), 2);
     let (unsolved, solved): (Vec<_>, Vec<_>) = periods.iter().partition(|span| y.is_unsolved(span.value));
     let normal = Some(normal).filter(|&normal| is_drawable(normal.lower()) && !y.is_unsolved(normal));
     let figures = || solved.iter().map(|span| span.value).chain(normal);
@@ -64,7 +63,7 @@ pub fn draw(canvas: &mut Canvas, y: &Axis, periods: &[Span], normal: Estimate, o
     let left = Frame::left_for(&ruler, HEIGHT).max(names.plot_left());
     let (top, right) = (canvas.y + 6.0, canvas.right() - Font::NOTE.width(NORMAL) - 12.0);
     let risk = Frame(Rect { left, right, top, bottom: top + HEIGHT });
-    let sheet = Sheet { calendar, risk, bottom: risk.0.bottom + 16.0 + ROW * rows.len() as f64 };
+    let sheet = Sheet { calendar, risk, bottom: risk.0.bottom + 16.0 + names.row_height() * rows.len() as f64 };
 
     for alert in &alerts {
         canvas.rect(sheet.block(alert.start, alert.end, top, sheet.bottom), VERMILION.towards(WHITE, 0.86), None);
@@ -160,6 +159,15 @@ impl Sheet {
         for span in spans {
             let colour = if span.alert.is_some() { VERMILION } else { PERIOD };
             let range = (!span.value.is_exact()).then_some((span.value.upper(), colour.towards(WHITE, 0.6)));
+            // On a log scale a height would mean nothing, so a period is a level.
+            if ruler.is_log {
+                let [low, high] = [span.value.lower(), span.value.upper()].map(|value| self.risk.y(ruler.share(value)));
+                range
+                    .into_iter()
+                    .for_each(|(_, pale)| canvas.rect(self.block(span.start, span.end, high, low), pale, None));
+                canvas.rect(self.block(span.start, span.end, low - 2.5, low + 2.5), colour, None);
+                continue;
+            }
             for (value, colour) in range.into_iter().chain([(span.value.lower(), colour)]) {
                 let block = self.block(span.start, span.end, self.risk.y(ruler.share(value)), self.risk.0.bottom);
                 // The overlap closes the hairline between neighbours.
@@ -170,7 +178,7 @@ impl Sheet {
 
     fn rows(&self, canvas: &mut Canvas, rows: &[Row<'_>], names: &Names) {
         for (at, row) in rows.iter().enumerate() {
-            let y = self.risk.0.bottom + 12.0 + ROW * (at as f64 + 0.5);
+            let y = self.risk.0.bottom + 12.0 + names.row_height() * at as f64 + names.middle();
             canvas.line(point(self.risk.0.left, y), point(self.risk.0.right, y), GRID);
             names.draw(canvas, at, self.risk.0.left, y);
             for outage in &row.bookings {
@@ -191,7 +199,7 @@ impl Sheet {
         worst.sort_by_key(|span| span.start);
         let mut free_from = self.risk.0.left;
         for (at, span) in worst.iter().enumerate() {
-            const PITCH: f64 = 20.0;
+            const PITCH: f64 = 19.0;
 
             let foot = point(self.x(span.start).midpoint(self.x(span.end)), self.risk.0.top);
             let x = foot.x.min(self.risk.0.right - PITCH * (worst.len() - 1 - at) as f64).max(free_from);
@@ -201,7 +209,7 @@ impl Sheet {
 
             badge(canvas, point(MARGIN + 9.0, canvas.y + 8.0), at + 1);
             let words = format!("{}: {}", period(span.start, span.end), span.alert.as_deref().unwrap_or_default());
-            for line in Font::BODY.wrap(&words, canvas.right() - MARGIN - 24.0, 2) {
+            for line in Font::BODY.wrap(&words, canvas.right() - MARGIN - 24.0, 6) {
                 canvas.text(point(MARGIN + 24.0, canvas.y + 8.0), &line, Font::BODY, Anchor::Start);
                 canvas.y += Font::BODY.line_height();
             }

@@ -2,7 +2,7 @@
 
 use super::{Map, route::Route, scene::Wire};
 use crate::{
-    model::{BranchKind, Device},
+    model::{Device, Element},
     render::chart::canvas::{Canvas, INK, Pen, Point, Shape, WHITE, point},
 };
 
@@ -31,8 +31,8 @@ impl Gear {
         }
     }
 
-    /// `along` is the wire's direction, and its length half that of the symbol.
-    pub fn draw(self, canvas: &mut Canvas, at: Point, along: Point) {
+    /// `along` is the wire's direction, and its length half that of the symbol. A transformer may have its own pen.
+    pub fn draw(self, canvas: &mut Canvas, at: Point, along: Point, rings: Option<Pen>) {
         let (size, across) = (along.length(), along.normal());
         let boxed = |canvas: &mut Canvas, long: f64, wide: f64, fill| {
             let [a, b, c, d] = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
@@ -60,7 +60,7 @@ impl Gear {
             Self::Device(Device::Disconnector) => blade(canvas, 0.2),
             Self::Tie => blade(canvas, 0.55),
             Self::Transformer => {
-                for (fill, pen) in [(Some(WHITE), None), (None, Some(LINE))] {
+                for (fill, pen) in [(Some(WHITE), None), (None, rings.or(Some(LINE)))] {
                     for side in [-0.6, 0.6] {
                         canvas.marker(Shape::Circle, at + along * side, size, fill, pen);
                     }
@@ -71,21 +71,30 @@ impl Gear {
 }
 
 impl Map<'_> {
-    /// Half the length of a symbol.
-    pub(super) fn gear_size(&self) -> f64 {
-        (0.7 * self.page.radius).max(4.0)
+    /// A crowded map has only its ties, and the transformers that lead or have a position.
+    pub(super) fn has_room_for(&self, wire: &Wire, gear: Gear) -> bool {
+        match gear {
+            Gear::Tie => true,
+            _ if !self.is_crowded() => true,
+            Gear::Transformer => wire.is_placed || self.is_leader(Element::Branch(wire.branch)),
+            Gear::Device(_) => false,
+        }
     }
 
-    /// The symbols at a wire's first end, in its middle and at its second end. A crowded map has only its ties.
+    /// Of the wire at its middle, with any symbol there.
+    pub(super) fn half_width(&self, wire: &Wire) -> f64 {
+        let symbol = self.gear(wire)[1].filter(|&gear| self.has_room_for(wire, gear));
+        symbol.map_or(0.0, |_| 1.3 * self.page.gear_size()).max(self.pen(wire).width / 2.0)
+    }
+
+    /// The symbols at a wire's first end, in its middle and at its second end.
     pub(super) fn gear(&self, wire: &Wire) -> [Option<Gear>; 3] {
         let branch = &self.study.network().branches()[wire.branch];
         let operation = &branch.operation;
-        let is_transformer = self.has_switchgear && branch.kind == Some(BranchKind::Transformer);
-        let own = operation.device.map(Gear::Device).or(is_transformer.then_some(Gear::Transformer));
+        let own = operation.device.map(Gear::Device).or(wire.is_transformer.then_some(Gear::Transformer));
         let at_end = |end: usize| operation.end_devices[end].filter(|_| !operation.is_switch()).map(Gear::Device);
         match wire.winding {
             _ if wire.is_tie => [None, Some(Gear::Tie), None],
-            _ if self.is_crowded() => [None; 3],
             Some(winding) => [at_end(winding.min(1)), None, None],
             None => [at_end(0), own, at_end(1)],
         }
@@ -101,7 +110,7 @@ impl Map<'_> {
     /// Each symbol of a wire, with how far along its route it is.
     pub(super) fn placed_gear(&self, wire: &Wire, route: Route) -> impl Iterator<Item = (Gear, f64)> {
         let length = (route.at(1.0) - route.at(0.0)).length().max(1.0);
-        let end = ((self.page.radius + self.gear_size() + 5.0) / length).min(0.27);
+        let end = ((self.page.radius + self.page.gear_size() + 5.0) / length).min(0.27);
         let middle = (self.around_middle(route).at(0.5) - route.at(0.0)).length() / length;
         let middle = if self.page.row_height().is_some() { middle } else { 0.5 };
         self.gear(wire).into_iter().zip([end, middle, 1.0 - end]).filter_map(|(gear, at)| Some((gear?, at)))

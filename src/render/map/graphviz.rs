@@ -53,10 +53,11 @@ impl Map<'_> {
     fn caption(&self) -> String {
         format!(
             "\n{}\n{}\nSources are boxes. Load points run from yellow to dark red as their time without supply grows.\n\
-             Line width: {}.{}",
+             Line width: {}.{}{}",
             self.title(),
             self.subtitle(),
             self.subject.importance_meaning(),
+            if self.levels.are_shown() { " Each voltage level has its colour." } else { "" },
             if !self.subject.has_ranges() {
                 ""
             } else {
@@ -67,8 +68,7 @@ impl Map<'_> {
 
     fn site_style(&self, site: &Site) -> Style {
         let plain = if site.is_source { SOURCE } else { WHITE };
-        let [lower, fill] =
-            site.risk.filter(|risk| risk.upper() > 0.0).map_or([plain; 2], |risk| self.risks.colours(risk));
+        let [lower, fill] = site.risk.filter(|risk| risk.upper() > 0.0).map_or([plain; 2], super::scales::colours);
         let ring = site.importance.filter(|each| !each.has_no_effect).map(|each| self.weights.pen(each));
         // Graphviz writes a name inside its node, which on a large map must stay small.
         let (size, font) = if self.page.detail == Detail::Full {

@@ -1,72 +1,73 @@
 //! Which names are written on the map, the most important first. The rest are left to tooltips.
+//!
+//! A label is never cut short, and never covers a symbol or another label. It crosses a line only as a last resort.
 
 use super::{
     Map,
     page::Detail,
-    paint::MARK_AT,
-    placement::{Label, Occupancy, Offset, Owner},
+    paint::Fitting,
+    placement::{LINE_COST, Label, Occupancy, Offset, Owner},
     route::Route,
-    scales::hours,
-    scene::{Wire, full_name},
+    scales::yearly,
+    scene::full_name,
 };
 use crate::{
     model::NodeId,
     render::{
-        chart::canvas::{BLUE, Canvas, Font, INK, MUTED, typeset},
-        number,
+        chart::canvas::{BLUE, Canvas, Font, INK, MUTED},
         standing::solid,
-        wording::is_bus_number,
     },
-    stats::ranking::is_unsolved,
 };
 
-/// How many load points, and how many branches, are singled out on a map too large to name all.
-pub(super) const HIGHLIGHTS: usize = 6;
+/// How many load points, and how many branches, have the first choice of room.
+const FOREMOST: usize = 6;
 /// The most branches that are all named.
 const MAX_BRANCHES: usize = 80;
+/// On a crowded map, so many nodes are offered any clear room beside them.
+const OFFERED: usize = 120;
 
 impl Map<'_> {
     pub(super) fn draw_labels(&self, canvas: &mut Canvas, routes: &[Route]) {
-        let (sites, wires) = (self.site_labels(), self.wire_labels(routes));
-        let (winners, mut occupancy) = (self.winner_labels(routes), self.obstacles(routes));
-        for label in sites.iter().chain(&wires).chain(&winners) {
+        let mut occupancy = self.obstacles(routes);
+        let winners = self.winner_labels(routes);
+        for label in &winners {
             match label.owner {
                 Owner::Site(at, radius) => occupancy.mark_square(at, radius, f32::INFINITY),
-                Owner::Wire(route, half) if self.is_crowded() => occupancy.mark_route(route, half, 30.0),
-                Owner::Wire(..) => {}
+                Owner::Wire(route, half) => occupancy.mark_route(route, 2.0 * half, 30.0),
             }
         }
-        for label in &winners {
-            if let Owner::Wire(route, half) = label.owner {
-                occupancy.mark_route(route, 2.0 * half, 30.0);
-            }
+        self.badges(routes).iter().chain(&winners).for_each(|label| _ = occupancy.place(canvas, label));
+        let (mut sites, wires) = (self.sites_by_urgency(), self.wire_labels(routes));
+        if self.is_crowded() {
+            sites.truncate(OFFERED);
         }
-        let (first, others) = sites.split_at(HIGHLIGHTS.min(sites.len()));
-        let (foremost, lesser) = wires.split_at(HIGHLIGHTS.min(wires.len()));
-        [&winners, first, foremost, others, lesser]
-            .into_iter()
-            .flatten()
-            .for_each(|label| occupancy.place(canvas, label));
+        let (first, others) = sites.split_at(FOREMOST.min(sites.len()));
+        let (foremost, lesser) = wires.split_at(FOREMOST.min(wires.len()));
+        for (sites, wires) in [(first, foremost), (others, lesser)] {
+            for &(at, node) in sites {
+                _ = self.site_labels(at, node).iter().any(|label| occupancy.place(canvas, label));
+            }
+            wires.iter().for_each(|label| _ = occupancy.place(canvas, label));
+        }
     }
 
-    /// On a crowded page a label has to cover something, and then it prefers what matters least.
     fn obstacles(&self, routes: &[Route]) -> Occupancy {
         let mut occupancy = Occupancy::new(self.page.area);
         for (wire, &route) in self.scene.wires.iter().zip(routes) {
             let width = self.pen(wire).width;
-            let cost = if self.is_crowded() { 0.1 * width * width } else { 1.0 + width / 2.0 };
-            occupancy.mark_route(route, width, cost as f32);
-            for (_, at) in self.placed_gear(wire, route) {
-                occupancy.mark_square(route.at(at), 2.4 * self.gear_size(), f32::INFINITY);
-            }
-            if wire.one_way || wire.is_out {
-                occupancy.mark_square(route.at(MARK_AT), 0.8 * self.arrow_length(wire), 15.0);
+            occupancy.mark_route(route, width, LINE_COST + width as f32);
+            for (fitting, at) in self.fittings(wire, route) {
+                match fitting {
+                    Fitting::Gear(gear) if !self.has_room_for(wire, gear) => {}
+                    Fitting::Gear(_) => occupancy.mark_square(route.at(at), 2.4 * self.page.gear_size(), f32::INFINITY),
+                    _ => occupancy.mark_square(route.at(at), 0.8 * self.arrow_length(wire), f32::INFINITY),
+                }
             }
         }
         for (site, &at) in self.scene.sites.iter().zip(&self.page.places) {
             let radius = self.site_radius(site);
             if self.is_crowded() {
-                occupancy.mark_square(at, 2.0 * radius, if site.risk.is_some() { 1.0 } else { 0.3 });
+                occupancy.mark_square(at, 2.0 * radius, f32::INFINITY);
             } else {
                 occupancy.mark_site(at, radius);
             }
@@ -74,12 +75,12 @@ impl Map<'_> {
         for [from, to] in (0..self.scene.sites.len()).filter_map(|site| self.page.bar(site)) {
             occupancy.mark_route(Route::bowed(from, to, 0.0), 8.0, 20.0);
         }
-        self.stubs().into_iter().for_each(|stub| occupancy.mark_route(stub, 1.5, 2.0));
+        self.stubs().into_iter().for_each(|stub| occupancy.mark_route(stub, 1.5, LINE_COST));
         occupancy
     }
 
-    /// The centres, then load points from the worst, then sources, then the rest.
-    fn site_labels(&self) -> Vec<Label> {
+    /// The sites that are nodes: the centres, then load points from the worst, then sources, then the rest.
+    pub(super) fn sites_by_urgency(&self) -> Vec<(usize, NodeId)> {
         let sites = &self.scene.sites;
         let urgency = |at: usize| match (&sites[at], sites[at].risk) {
             (site, _) if site.is_centre => 2.0,
@@ -88,79 +89,89 @@ impl Map<'_> {
         };
         let mut order: Vec<_> = (0..sites.len()).filter_map(|at| Some((at, sites[at].node?))).collect();
         order.sort_by(|a, b| urgency(b.0).total_cmp(&urgency(a.0)));
-        let highlights = order.partition_point(|&(at, _)| urgency(at) > 0.0).min(HIGHLIGHTS);
-        if self.is_crowded() {
-            order.truncate(highlights);
-        }
-        let is_full = self.page.detail == Detail::Full;
         order
-            .iter()
-            .enumerate()
-            .map(|(rank, &(at, node))| self.site_label(at, node, is_full || rank < highlights))
-            .collect()
     }
 
-    /// In full, it has the node's whole name and its hours a year without supply.
-    fn site_label(&self, at: usize, node: NodeId, in_full: bool) -> Label {
-        let (site, node) = (&self.scene.sites[at], &self.study.network()[node]);
-        let (size, offset) = match self.page.detail {
-            Detail::Highlights => (17.0, Offset::Callout),
-            _ => (if in_full { 12.0 } else { 10.5 }, Offset::Near),
-        };
-        let font = Font { size, bold: in_full && (site.is_centre || site.risk.is_some()), colour: INK };
-        let name = if is_bus_number(&node.name) && !in_full { node.name.clone() } else { full_name(node) };
-        let mut lines: Vec<_> = font.wrap(&name, 11.0 * size, 2).into_iter().map(|line| (line, font)).collect();
-        if let Some(risk) = site.risk.filter(|risk| in_full && risk.upper() > 0.0) {
-            let figure = if is_unsolved(risk, 1.0) {
-                "not solved".to_owned()
-            } else {
-                typeset(&number::plain(hours(risk), 3)) + " h/yr"
-            };
-            lines.push((figure, Font { size: size - 1.0, bold: false, colour: MUTED }));
-        }
-        let margin = if self.is_crowded() { 0.0 } else { 1.5 } + if site.importance.is_some() { 5.0 } else { 0.0 };
-        Label { lines, owner: Owner::Site(self.page.places[at], 1.1 * self.site_radius(site) + margin), offset }
-    }
-
-    /// The branches that an option took out, and then the others from the most important.
-    fn wire_labels(&self, routes: &[Route]) -> Vec<Label> {
+    /// Each branch's first wire: those that an option took out, and then the others from the most important.
+    pub(super) fn wires_by_urgency(&self) -> Vec<usize> {
         let wires = &self.scene.wires;
-        let urgency = |at: usize| match wires[at].importance {
-            Some(_) if wires[at].is_out => f64::INFINITY,
-            Some(importance) => self.weights.excess(importance),
-            None => 0.0,
-        };
+        let urgency =
+            |at: usize| wires[at].importance.map_or(0.0, |own| if own.is_out { f64::INFINITY } else { own.excess });
         let mut order: Vec<_> = (0..wires.len()).collect();
         order.dedup_by_key(|at| wires[*at].branch);
         order.sort_by(|&a, &b| urgency(b).total_cmp(&urgency(a)));
-        let highlights = order.partition_point(|&at| urgency(at) > 0.0).min(HIGHLIGHTS);
-        if self.page.detail != Detail::Full || order.len() > MAX_BRANCHES {
-            order.truncate(highlights);
+        order
+    }
+
+    /// The ways to name a node, from the best. In full, a load point has its time a year without supply.
+    fn site_labels(&self, at: usize, node: NodeId) -> Vec<Label> {
+        let (site, node) = (&self.scene.sites[at], &self.study.network()[node]);
+        let in_full = self.page.detail == Detail::Full || site.is_centre;
+        let size = if in_full { 12.0 } else { 10.5 } * if self.is_crowded() { 0.85 * self.page.zoom() } else { 1.0 };
+        let font = Font { size, bold: in_full && (site.is_centre || site.risk.is_some()), colour: INK };
+        let margin = if self.is_crowded() { 0.5 } else { 1.5 } + if site.importance.is_some() { 5.0 } else { 0.0 };
+        let owner = match self.page.bar(at) {
+            Some([from, to]) if !site.is_source && site.risk.is_none() => Owner::Wire(Route::bowed(from, to, 0.0), 5.0),
+            _ => Owner::Site(self.page.places[at], 1.1 * self.site_radius(site) + margin),
+        };
+        let label = |name: &str, offset| {
+            let mut lines = lines(name, font);
+            let risk = site.risk.filter(|risk| in_full && risk.upper() > 0.0);
+            lines.extend(risk.map(|risk| (yearly(risk), Font { size: size - 1.0, bold: false, colour: MUTED })));
+            Label { lines, owner, offset }
+        };
+        let name = full_name(node);
+        match self.page.detail {
+            _ if in_full => vec![label(&name, Offset::Near), label(&node.name, Offset::Near)],
+            // Bare ids would only add to a crowd.
+            Detail::Highlights => node.label.iter().map(|name| label(name, Offset::Clear)).collect(),
+            _ => vec![label(&name, Offset::Clear), label(&node.name, Offset::Near)],
         }
-        let (size, offset) = if self.is_crowded() { (16.0, Offset::Callout) } else { (11.0, Offset::Near) };
+    }
+
+    /// Every branch of a small map, and otherwise those that an option took out.
+    fn wire_labels(&self, routes: &[Route]) -> Vec<Label> {
+        let (wires, mut order) = (&self.scene.wires, self.wires_by_urgency());
+        if !self.names_every_branch() {
+            order.retain(|&at| wires[at].importance.is_some_and(|own| own.is_out));
+            order.truncate(MAX_BRANCHES);
+        }
+        let (size, offset) =
+            if self.is_crowded() { (11.0 * self.page.zoom(), Offset::Callout) } else { (11.0, Offset::Near) };
         let font = Font { size, bold: false, colour: BLUE };
-        let id = |at: usize| &self.study.network().branches()[wires[at].branch].id;
+        let name = |at: usize| {
+            let branch = &self.study.network().branches()[wires[at].branch];
+            branch.extra.label.as_deref().unwrap_or(&branch.id)
+        };
         // An id on its line must leave most of the line, and any arrow, to be seen.
         let may_straddle = self.page.detail == Detail::Full
             && !self.has_switchgear
+            && self.lists.is_empty()
             && !wires.iter().any(|wire| wire.one_way)
-            && font.widest(order.iter().map(|&at| id(at))) < 26.0;
-        let half_width = |wire: &Wire| {
-            let symbol = self.gear(wire)[1].map_or(0.0, |_| 1.3 * self.gear_size());
-            symbol.max(self.pen(wire).width / 2.0)
-        };
+            && font.widest(order.iter().map(|&at| name(at))) < 26.0;
         let label = |(rank, at): (usize, usize)| {
             let is_long = (routes[at].at(1.0) - routes[at].at(0.0)).length() > 55.0;
             Label {
-                lines: vec![(font.fit(id(at), 12.0 * size), font)],
-                owner: Owner::Wire(self.around_middle(routes[at]), half_width(&wires[at])),
+                lines: lines(name(at), font),
+                owner: Owner::Wire(self.around_middle(routes[at]), self.half_width(&wires[at])),
                 offset: match rank {
-                    _ if may_straddle && is_long => Offset::Astride,
-                    ..HIGHLIGHTS => offset,
+                    _ if may_straddle && is_long && !wires[at].is_transformer => Offset::Astride,
+                    ..FOREMOST => offset,
                     _ => Offset::Beside,
                 },
             }
         };
         order.iter().copied().enumerate().map(label).collect()
     }
+
+    pub(super) fn names_every_branch(&self) -> bool {
+        self.page.detail == Detail::Full
+            && self.scene.wires.iter().filter(|w| w.winding.unwrap_or(0) == 0).count() <= MAX_BRANCHES
+    }
+}
+
+/// The whole name, in lines that are wide enough for its longest ordinary word.
+pub fn lines(name: &str, font: Font) -> Vec<(String, Font)> {
+    let room = (font.widest(name.split(' ')) + font.size).clamp(11.0 * font.size, 22.0 * font.size);
+    font.wrap(name, room, usize::MAX).into_iter().map(|line| (line, font)).collect()
 }

@@ -3,23 +3,17 @@
 use super::{
     Map,
     devices::Gear,
-    labels::HIGHLIGHTS,
-    page::Detail,
-    paint::{BEYOND, OUT, Symbol, cross, windings},
-    scales::{CUT_OFF, NEVER_LOST, NOT_SOLVED},
+    paint::{BEYOND, NO_LEVEL, OUT, Symbol, cross, windings},
+    scales::{self, CUT_OFF, NEVER_LOST, NOT_SOLVED},
     scene::Site,
 };
-use crate::{
-    base::Estimate,
-    render::{
-        chart::canvas::{BLUE, Canvas, Colour, Font, INK, Key, MARGIN, MUTED, Pen, Point, RULE, Shape, WHITE, point},
-        standing::{order_note, solid},
-    },
+use crate::render::chart::canvas::{
+    BLUE, Canvas, Colour, Font, INK, Key, MARGIN, MUTED, Pen, Point, RULE, Shape, WHITE, point,
 };
 
 const RADIUS: f64 = 7.0;
 
-fn load_key(name: String, colours: [Colour; 2]) -> Key<'static> {
+fn load_key(name: &str, colours: [Colour; 2]) -> Key<'static> {
     Key::symbol(name, move |canvas, at| Symbol { is_source: false, load: Some(colours) }.draw(canvas, at, RADIUS))
 }
 
@@ -27,39 +21,23 @@ fn line_key(name: impl Into<String>, pen: Pen) -> Key<'static> {
     Key::line(name, move |canvas, from, to| canvas.line(from, to, pen))
 }
 
-/// Whether the few figures that are singled out are proven to be the largest.
-fn are_highlights_sure(figures: impl Iterator<Item = Estimate>) -> bool {
-    let mut figures: Vec<_> = figures.filter(|figure| figure.upper() > 0.0).collect();
-    figures.sort_by(|&a, &b| solid(b).total_cmp(&solid(a)));
-    order_note(figures.into_iter(), HIGHLIGHTS).is_none()
-}
-
 impl Map<'_> {
     pub(super) fn draw_legend(&self, canvas: &mut Canvas) {
         canvas.line(point(MARGIN, canvas.y), point(canvas.right(), canvas.y), Pen::new(RULE, 1.0));
         canvas.y += 10.0;
         self.draw_winner_keys(canvas);
-        canvas.legend("Load points: hours a year without supply", &self.risk_keys());
-        canvas.legend(&format!("Lines: {}", self.subject.importance_meaning()), &self.weight_keys());
-        canvas.legend("", &self.symbol_keys());
-        canvas.legend("", &self.gear_keys());
-        let wires = self.scene.wires.iter().filter(|wire| wire.conducts());
-        let are_lines_sure = are_highlights_sure(wires.filter_map(|wire| wire.importance).map(|each| each.figure));
-        let are_points_sure = are_highlights_sure(self.scene.sites.iter().filter_map(|site| site.risk));
-        let named = match self.page.detail {
-            Detail::Full => "Branch ids are in blue.",
-            Detail::Nodes if !are_lines_sure => {
-                "The branches known to matter much are named, in blue. Others may matter as much, since ranges overlap."
-            }
-            Detail::Highlights if !(are_lines_sure && are_points_sure) => {
-                "The load points known to be weak are named, and in blue the branches known to matter much. Others may \
-                 equal or pass them, since ranges overlap."
-            }
-            Detail::Nodes => "The most important branches are named, in blue.",
-            Detail::Highlights => "The worst load points are named, and in blue the most important branches.",
-        };
-        canvas.paragraph(named, Font { colour: BLUE.towards(MUTED, 0.5), ..Font::NOTE });
+        self.draw_keys(canvas, false);
+        if self.names_every_branch() {
+            canvas.paragraph("Branches are named in blue.", Font { colour: BLUE.towards(MUTED, 0.5), ..Font::NOTE });
+        }
+    }
 
+    /// A map that `zooms` shows in the end the symbols for which a crowd has no room.
+    pub(super) fn draw_keys(&self, canvas: &mut Canvas, zooms: bool) {
+        canvas.legend("Load points: time a year without supply", &self.risk_keys());
+        canvas.legend(&format!("Line width: {}", self.subject.importance_meaning()), &self.weight_keys());
+        canvas.legend("Line colour: voltage", &self.voltage_keys());
+        canvas.legend("", &self.symbol_keys().into_iter().chain(self.gear_keys(zooms)).collect::<Vec<_>>());
         if let Some((place, figure)) = self.subject.foremost_unit() {
             let weight = self.weight_words(figure);
             let note = format!("Generating units are not drawn. The {place} matters more than any line: {weight}.");
@@ -67,24 +45,36 @@ impl Map<'_> {
         }
     }
 
-    /// The colours in use and their meanings, from the safest.
+    /// The whole scale, from the safest, and any other colour in use.
     fn risk_keys(&self) -> Vec<Key<'static>> {
-        let risks = || self.scene.sites.iter().filter_map(|site| site.risk);
-        let special = |colour, name: &str| {
-            risks().any(|risk| self.risks.colours(risk) == [colour; 2]).then(|| (colour, name.to_owned()))
-        };
-        let (never, always) = (special(NEVER_LOST, "0, never lost"), special(CUT_OFF, "8760, cut off"));
-        let classes =
-            never.into_iter().chain(self.risks.classes()).chain(always).chain(special(NOT_SOLVED, "not solved"));
-        let range = risks().map(|risk| self.risks.colours(risk)).find(|[lower, upper]| lower != upper);
-        let range = range.map(|colours| load_key("a range, from left to right".to_owned(), colours));
+        let drawn = || self.scene.sites.iter().filter_map(|site| site.risk).map(scales::colours);
+        if drawn().next().is_none() {
+            return Vec::new();
+        }
+        let special = |colour, name| drawn().any(|colours| colours == [colour; 2]).then_some((colour, name));
+        let (never, always) = (special(NEVER_LOST, "never lost"), special(CUT_OFF, "cut off all year"));
+        let classes = never.into_iter().chain(scales::classes()).chain(always).chain(special(NOT_SOLVED, "not solved"));
+        let range = drawn().find(|[lower, upper]| lower != upper);
+        let range = range.map(|colours| load_key("a range, from left to right", colours));
         classes.map(|(colour, name)| load_key(name, [colour; 2])).chain(range).collect()
     }
 
+    fn voltage_keys(&self) -> Vec<Key<'static>> {
+        let wires = || self.scene.wires.iter().filter(|wire| wire.conducts());
+        let is_unknown = wires().any(|wire| !wire.is_transformer && self.level(wire) == Some(NO_LEVEL));
+        let other = if is_unknown { "transformer, or not given" } else { "transformer" };
+        let all = self.levels.keys().chain([(NO_LEVEL, other.to_owned())]);
+        let drawn = all.filter(|&(colour, _)| wires().any(|wire| self.level(wire) == Some(colour)));
+        drawn.map(|(colour, name)| line_key(name, Pen::new(colour.towards(WHITE, 0.15), 2.5))).collect()
+    }
+
     fn weight_keys(&self) -> Vec<Key<'static>> {
-        let mut keys: Vec<_> = self.weights.samples().into_iter().map(|(pen, name)| line_key(name, pen)).collect();
+        // A width is then shown in no level's colour.
+        let plain = |pen| if self.levels.are_shown() { Pen { colour: MUTED, ..pen } } else { pen };
+        let mut keys: Vec<_> =
+            self.weights.samples().into_iter().map(|(pen, name)| line_key(name, plain(pen))).collect();
         if self.scene.importances().any(|each| each.has_no_effect) {
-            keys.push(line_key("no effect", self.weights.no_effect()));
+            keys.push(line_key("pale: no effect", self.weights.no_effect()));
         }
         if self.scene.importances().any(|each| self.weights.reach(each).is_some()) {
             let pens = self.weights.range_sample();
@@ -97,12 +87,17 @@ impl Map<'_> {
         keys
     }
 
-    fn gear_keys(&self) -> Vec<Key<'static>> {
-        let is_drawn = |&gear: &Gear| self.scene.wires.iter().any(|wire| self.gear(wire).contains(&Some(gear)));
+    fn gear_keys(&self, zooms: bool) -> Vec<Key<'static>> {
+        let is_drawn = |&gear: &Gear| {
+            self.scene
+                .wires
+                .iter()
+                .any(|wire| self.gear(wire).contains(&Some(gear)) && (zooms || self.has_room_for(wire, gear)))
+        };
         let key = |gear: Gear| {
             Key::line(gear.name(), move |canvas, from, to| {
                 canvas.line(from, to, if gear == Gear::Tie { OUT } else { Pen::new(MUTED, 1.5) });
-                gear.draw(canvas, Point::mean([from, to]), (from - to).unit() * 6.0);
+                gear.draw(canvas, Point::mean([from, to]), (from - to).unit() * 6.0, None);
             })
         };
         Gear::all().filter(is_drawn).map(key).collect()

@@ -2,17 +2,25 @@
 
 use super::{
     Map,
+    devices::Gear,
+    leaders::LIST,
     route::{self, Route},
+    scales,
     scene::{Site, Wire, full_name},
-    subject::{Importance, Subject},
+    subject::Subject,
+    voltage,
 };
 use crate::{
     base::Estimate,
     model::Element,
     render::{
-        chart::canvas::{Canvas, Colour, INK, MUTED, Pen, Point, Shape, VERMILION, WHITE, point},
+        chart::{
+            canvas::{Anchor, Canvas, Colour, Font, INK, MARGIN, MUTED, Pen, Point, Shape, VERMILION, WHITE, point},
+            ruler::{round_step, tick_label},
+        },
         number,
         standing::solid,
+        text::beside_id,
     },
 };
 
@@ -21,6 +29,17 @@ pub const MARK_AT: f64 = 0.6;
 pub const SOURCE: Colour = Colour(0x56b4e9);
 pub const OUT: Pen = Pen::new(MUTED, 1.2).dashed("5 4");
 pub const BEYOND: Pen = Pen::new(MUTED, 1.5).dashed("1.5 2.5");
+
+/// A transformer, or a line of unknown voltage, where colour shows the voltage.
+pub const NO_LEVEL: Colour = Colour(0x30363d);
+
+/// A symbol on a wire.
+#[derive(Clone, Copy)]
+pub enum Fitting {
+    Gear(Gear),
+    Cross,
+    Arrow,
+}
 
 /// A site's symbol, which the legend shares.
 #[derive(Clone, Copy, Default)]
@@ -56,6 +75,11 @@ pub fn cross(canvas: &mut Canvas, at: Point, radius: f64) {
     canvas.marker(Shape::Cross, at, radius, None, Pen::new(VERMILION, 2.0));
 }
 
+/// Where a wire joins a busbar that is drawn with this pen.
+pub fn joint(canvas: &mut Canvas, at: Point, bar: Pen) {
+    canvas.marker(Shape::Circle, at, bar.width / 2.0 + 2.0, INK, None);
+}
+
 /// The three linked rings of a three-winding transformer.
 pub fn windings(canvas: &mut Canvas, at: Point, radius: f64) {
     for (fill, pen) in [(Some(WHITE), None), (None, Some(Pen::new(INK, (radius / 8.0).max(0.4))))] {
@@ -67,9 +91,8 @@ pub fn windings(canvas: &mut Canvas, at: Point, radius: f64) {
 
 impl Map<'_> {
     pub(super) fn svg(mut self) -> String {
-        let mut canvas = Canvas::new(self.page.area.width());
-        // A large map is first seen shrunk to fit, and its heading and legend must still be read.
-        let zoom = (self.page.area.width() / 100.0).floor().max(10.0) / 10.0;
+        let zoom = self.page.zoom();
+        let mut canvas = Canvas::new(self.page.area.width() + if self.lists.is_empty() { 0.0 } else { LIST * zoom });
         canvas.y *= zoom;
         canvas.enlarged(zoom, |canvas| canvas.heading(&self.title(), &self.subtitle()));
         let down = point(0.0, canvas.y - 8.0);
@@ -84,13 +107,44 @@ impl Map<'_> {
         self.draw_winners(&mut canvas, &routes, false);
         self.draw_sites(&mut canvas, &routes);
         self.draw_labels(&mut canvas, &routes);
+        canvas.enlarged(zoom, |canvas| self.draw_lists(canvas));
+        let below_lists = canvas.y;
         canvas.y = self.page.area.bottom + 4.0;
+        canvas.enlarged(zoom, |canvas| self.draw_scale(canvas));
+        canvas.y = canvas.y.max(below_lists);
         canvas.enlarged(zoom, |canvas| self.draw_legend(canvas));
         canvas.finish(&self.title())
     }
 
+    /// A bar of a round length on the ground.
+    fn draw_scale(&self, canvas: &mut Canvas) {
+        let Some(km_per_pixel) = self.page.km_per_pixel.map(|km| km * self.page.zoom()) else { return };
+        let km = round_step(70.0 * km_per_pixel);
+        let (from, up) = (point(MARGIN, canvas.y), point(0.0, -5.0));
+        let to = from + point(km / km_per_pixel, 0.0);
+        canvas.path(format_args!("M{}L{from}L{to}L{}", from + up, to + up), None, Pen::new(INK, 1.3));
+        let words = format!("{} km; north is up", tick_label(km, km, km));
+        canvas.text(to + point(8.0, -3.0), &words, Font::BODY, Anchor::Start);
+        canvas.y += 16.0;
+    }
+
+    /// The colour of a wire's voltage, where the map shows voltages.
+    pub(super) fn level(&self, wire: &Wire) -> Option<Colour> {
+        let network = self.study.network();
+        let own = || self.levels.colour(voltage::of_line(network, &network.branches()[wire.branch])?);
+        self.levels.are_shown().then(|| own().unwrap_or(NO_LEVEL))
+    }
+
     pub(super) fn pen(&self, wire: &Wire) -> Pen {
-        wire.importance.filter(|_| wire.conducts()).map_or(OUT, |importance| self.weights.pen(importance))
+        match (wire.importance.filter(|_| wire.conducts()), self.level(wire)) {
+            (None, _) => OUT,
+            (Some(importance), None) => self.weights.pen(importance),
+            (Some(importance), Some(colour)) => self.weights.tinted(importance, colour),
+        }
+    }
+
+    pub(super) fn reach(&self, wire: &Wire) -> Option<Pen> {
+        self.weights.reach(wire.importance.filter(|_| wire.conducts())?)
     }
 
     pub(super) fn arrow_length(&self, wire: &Wire) -> f64 {
@@ -98,8 +152,7 @@ impl Map<'_> {
     }
 
     pub(super) fn site_radius(&self, site: &Site) -> f64 {
-        let is_plain = site.node.is_some() && !site.is_source && site.risk.is_none();
-        self.page.radius * if is_plain { 0.5 } else { 1.0 }
+        self.page.site_radius(site)
     }
 
     pub(super) fn weight_words(&self, figure: Estimate) -> String {
@@ -108,14 +161,18 @@ impl Map<'_> {
 
     pub(super) fn wire_tooltip(&self, wire: &Wire) -> String {
         let network = self.study.network();
-        let (id, label) = (&network.branches()[wire.branch].id, || Element::Branch(wire.branch).description(network));
+        let (id, label) = (&network.branches()[wire.branch].id, Element::Branch(wire.branch).description(network));
+        match beside_id(id, &label) {
+            "" => format!("{id}: {}", self.wire_state(wire)),
+            label => format!("{id} ({label}): {}", self.wire_state(wire)),
+        }
+    }
+
+    pub(super) fn wire_state(&self, wire: &Wire) -> String {
         match wire.importance.filter(|_| !wire.is_out) {
-            _ if wire.is_tie => format!("{id}: normally open"),
-            Some(importance) if self.is_crowded() => {
-                format!("{id}: {}", self.weight_words(importance.figure))
-            }
-            Some(importance) => format!("{id} ({}): {}", label(), self.weight_words(importance.figure)),
-            None => format!("{id}: out of service"),
+            _ if wire.is_tie => "normally open".to_owned(),
+            Some(importance) => self.weight_words(importance.figure),
+            None => "out of service".to_owned(),
         }
     }
 
@@ -124,8 +181,7 @@ impl Map<'_> {
         let facts = [
             site.is_out.then(|| "out of service".to_owned()),
             site.is_source.then(|| "source".to_owned()),
-            site.risk
-                .map(|risk| format!("{} hours a year without supply", number::plain(super::scales::hours(risk), 3))),
+            site.risk.map(|risk| format!("{} hours a year without supply", number::plain(scales::hours(risk), 3))),
             site.risk
                 .filter(|_| matches!(self.subject, Subject::Connectivity(..)))
                 .map(|risk| format!("unreliability {}", number::scientific(risk, 3))),
@@ -150,8 +206,8 @@ impl Map<'_> {
 
     fn draw_wires(&self, canvas: &mut Canvas, routes: &[Route]) {
         let wires: Vec<_> = self.scene.wires.iter().zip(routes).collect();
-        for &(wire, &route) in wires.iter().filter(|(wire, _)| wire.conducts()) {
-            if let Some(pen) = wire.importance.and_then(|importance| self.weights.reach(importance)) {
+        for &(wire, &route) in &wires {
+            if let Some(pen) = self.reach(wire) {
                 canvas.path(route, None, pen);
             }
         }
@@ -179,13 +235,29 @@ impl Map<'_> {
             canvas.hit_area(route);
         }
         canvas.path(route, None, pen);
-        for (gear, at) in self.placed_gear(wire, route) {
-            gear.draw(canvas, route.at(at), route.direction(at) * self.gear_size());
+        for (fitting, at) in self.fittings(wire, route) {
+            if !matches!(fitting, Fitting::Gear(gear) if !self.has_room_for(wire, gear)) {
+                self.draw_fitting(canvas, wire, fitting, route.at(at), route.direction(at));
+            }
         }
-        if wire.is_out {
-            cross(canvas, route.at(MARK_AT), (self.page.radius * 0.5).max(3.0));
-        } else if wire.one_way {
-            canvas.arrow(route.at(MARK_AT), route.direction(MARK_AT), self.arrow_length(wire), pen.colour);
+    }
+
+    /// Each symbol of a wire, with how far along its route it is.
+    pub(super) fn fittings(&self, wire: &Wire, route: Route) -> impl Iterator<Item = (Fitting, f64)> {
+        let mark = if wire.is_out { Some(Fitting::Cross) } else { wire.one_way.then_some(Fitting::Arrow) };
+        self.placed_gear(wire, route).map(|(gear, at)| (Fitting::Gear(gear), at)).chain(mark.map(|m| (m, MARK_AT)))
+    }
+
+    pub(super) fn draw_fitting(&self, canvas: &mut Canvas, wire: &Wire, fitting: Fitting, at: Point, along: Point) {
+        let (pen, size) = (self.pen(wire), self.page.gear_size());
+        match fitting {
+            // Within a substation the rings are all that shows of a transformer, so they carry its weight.
+            Fitting::Gear(gear) => {
+                let rings = Pen::new(pen.colour, (0.5 * pen.width).clamp(0.2 * size, 0.65 * size));
+                gear.draw(canvas, at, along * size, Some(rings).filter(|_| self.page.row_height().is_none()));
+            }
+            Fitting::Cross => cross(canvas, at, (self.page.radius * 0.5).max(3.0)),
+            Fitting::Arrow => canvas.arrow(at, along, self.arrow_length(wire), pen.colour),
         }
     }
 
@@ -200,38 +272,43 @@ impl Map<'_> {
             let data = &data[..1 + usize::from(site.risk.is_some())];
             canvas.group(data, &self.site_tooltip(site), |canvas| match self.page.bar(index) {
                 Some(bar) => self.draw_bar(canvas, index, bar, routes),
-                None => self.draw_site(canvas, site, self.page.places[index], site.importance),
+                None => self.draw_site(canvas, index, self.page.places[index]),
             });
         }
     }
 
     /// A busbar, with a dot where each of its wires joins it. Other wires only cross it.
     fn draw_bar(&self, canvas: &mut Canvas, index: usize, [from, to]: [Point; 2], routes: &[Route]) {
-        let site = &self.scene.sites[index];
-        let pen = site.importance.filter(|_| !site.is_out).map(|importance| self.weights.pen(importance));
-        let pen = pen.map_or(Pen::new(MUTED, 2.0), |pen| Pen { width: pen.width + 3.0, ..pen });
+        let pen = self.bar_pen(&self.scene.sites[index]);
         canvas.line(from, to, pen);
         for (wire, route) in self.scene.wires.iter().zip(routes) {
             if let Some(end) = wire.ends.iter().position(|&end| end == index) {
-                canvas.marker(Shape::Circle, route.at(end as f64), pen.width / 2.0 + 2.0, INK, None);
+                joint(canvas, route.at(end as f64), pen);
             }
         }
-        if site.is_source || site.risk.is_some() || site.is_out {
-            self.draw_site(canvas, site, from, None);
-        }
+        self.draw_site(canvas, index, from);
     }
 
-    fn draw_site(&self, canvas: &mut Canvas, site: &Site, at: Point, ring: Option<Importance>) {
+    pub(super) fn bar_pen(&self, site: &Site) -> Pen {
+        let pen = site.importance.filter(|_| !site.is_out).map(|importance| self.weights.pen(importance));
+        pen.map_or(Pen::new(MUTED, 2.0), |pen| Pen { width: pen.width + 3.0, ..pen })
+    }
+
+    /// A busbar needs no dot and no ring.
+    pub(super) fn draw_site(&self, canvas: &mut Canvas, index: usize, at: Point) {
+        let (site, is_bar) = (&self.scene.sites[index], self.page.bar(index).is_some());
+        if is_bar && !site.is_source && site.risk.is_none() && !site.is_out {
+            return;
+        }
         let radius = self.site_radius(site);
-        if let Some(importance) = ring.filter(|_| !site.is_out) {
+        if let Some(importance) = site.importance.filter(|_| !site.is_out && !is_bar) {
             let pen = self.weights.pen(importance);
             let shape = if site.is_source { Shape::Square } else { Shape::Circle };
             for pen in self.weights.reach(importance).into_iter().chain([pen]) {
                 canvas.marker(shape, at, radius * 1.2 + 0.5 + pen.width / 2.0, WHITE, pen);
             }
         }
-        Symbol { is_source: site.is_source, load: site.risk.map(|risk| self.risks.colours(risk)) }
-            .draw(canvas, at, radius);
+        Symbol { is_source: site.is_source, load: site.risk.map(scales::colours) }.draw(canvas, at, radius);
         if site.is_out {
             cross(canvas, at, (self.page.radius * 0.7).max(3.0));
         }

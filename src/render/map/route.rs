@@ -32,6 +32,12 @@ impl Route {
         a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
     }
 
+    /// How far its middle is to one side of the straight line or, of a loop, its height.
+    pub fn bow(self) -> f64 {
+        let [from, .., to] = self.points;
+        (self.at(0.5) - Point::mean([from, to])).dot((to - from).unit().normal())
+    }
+
     pub fn direction(self, t: f64) -> Point {
         (self.at(t + 0.01) - self.at(t - 0.01)).unit()
     }

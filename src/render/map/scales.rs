@@ -1,6 +1,6 @@
 //! From a figure to a look: colours for risk, and line widths for importance.
 
-use super::subject::Importance;
+use super::{page::Page, subject::Importance};
 use crate::{
     base::Estimate,
     connectivity::analysis::Measure,
@@ -8,10 +8,9 @@ use crate::{
     render::{
         chart::{
             canvas::{Colour, Pen, WHITE, typeset},
-            ruler::{round_step, tick_label},
+            ruler::tick_label,
         },
         number,
-        standing::solid,
     },
     stats::ranking::is_unsolved,
 };
@@ -33,84 +32,48 @@ pub fn hours(risk: Estimate) -> Estimate {
     risk.scaled(HOURS_PER_YEAR)
 }
 
-/// Classes of hours a year without supply, with round limits: decades where the figures span them.
-pub struct RiskScale {
-    /// Rising. A class reaches from one limit up to the next; the first also holds all below it.
-    limits: Vec<f64>,
-    /// Whether some figure lies below the first limit.
-    is_open: bool,
+/// The least hours a year of each class but the first. They are fixed, so that a colour means the same on every map.
+const LIMITS: [f64; 5] = [1.0 / 60.0, 1.0 / 6.0, 1.0, 10.0, 100.0];
+const CLASSES: [&str; 6] =
+    ["under 1 minute", "1 to 10 minutes", "10 to 60 minutes", "1 to 10 hours", "10 to 100 hours", "over 100 hours"];
+
+/// From 0 for the safest to 5.
+pub fn class(unreliability: f64) -> usize {
+    LIMITS.partition_point(|&limit| limit <= unreliability * HOURS_PER_YEAR)
 }
 
-impl RiskScale {
-    pub fn new(risks: impl Iterator<Item = Estimate>) -> Self {
-        let risks: Vec<_> = risks.filter(|&risk| !is_unsolved(risk, 1.0) && risk.lower() < 1.0).map(hours).collect();
-        let ends = risks.iter().flat_map(|hours| [hours.lower(), hours.upper().min(0.999 * HOURS_PER_YEAR)]);
-        let values: Vec<_> = ends.filter(|&value| 1e-296 < value).collect();
-        let reaches_zero = risks.iter().any(|hours| hours.lower() <= 0.0 && hours.upper() > 0.0);
-        let least = values.iter().copied().fold(HOURS_PER_YEAR, f64::min);
-        let Some(most) = values.iter().copied().reduce(f64::max) else {
-            return Self { limits: Vec::new(), is_open: false };
-        };
-        let mut limits = if most >= 5.0 * least {
-            round_limits(least, most, if most >= 30.0 * least { &[1.0] } else { &[1.0, 2.0, 5.0] })
-        } else {
-            // The floor on the step keeps figures that hardly differ from looking far apart.
-            let step = round_step(((most - least) / 5.0).max(most / 10.0));
-            let (first, last) = ((least / step).floor() as i32, (most / step).floor() as i32 + 1);
-            (first..=last).map(|multiple| f64::from(multiple) * step).collect()
-        };
-        limits.iter_mut().for_each(|limit| *limit = limit.min(HOURS_PER_YEAR));
-        let surplus = limits.len().saturating_sub(RAMP.len() + 1);
-        limits.drain(..surplus);
-        Self { limits, is_open: surplus > 0 || reaches_zero }
-    }
-
-    fn class(&self, unreliability: f64) -> usize {
-        let inner = self.limits.get(1..self.limits.len().saturating_sub(1)).unwrap_or_default();
-        inner.partition_point(|&limit| limit <= unreliability * HOURS_PER_YEAR)
-    }
-
-    fn class_colour(&self, class: usize) -> Colour {
-        // A few classes take the middle of the ramp: its ends would overstate their differences.
-        let count = self.limits.len().saturating_sub(1).max(2);
-        RAMP[(RAMP.len() - count).div_ceil(2) + class]
-    }
-
-    /// The colours of the figure's lower and upper ends. Ends that merely straddle a limit are
-    /// too close to get two.
-    pub fn colours(&self, risk: Estimate) -> [Colour; 2] {
-        let colour = |value| self.class_colour(self.class(value));
-        match risk.upper() {
-            ..=0.0 => [NEVER_LOST; 2],
-            _ if risk.lower() >= 1.0 => [CUT_OFF; 2],
-            _ if is_unsolved(risk, 1.0) => [NOT_SOLVED; 2],
-            upper if risk.gap() > 0.01 * upper => [risk.lower(), upper].map(colour),
-            upper => [colour(upper); 2],
-        }
-    }
-
-    /// Each class's colour and range, the lowest first.
-    pub fn classes(&self) -> Vec<(Colour, String)> {
-        let shown = |limit: f64| {
-            let text = number::plain(limit, 3);
-            let (digits, power) = text.split_at(text.find('e').unwrap_or(text.len()));
-            let short = if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits };
-            typeset(&format!("{short}{power}"))
-        };
-        let range = |class, pair: &[f64]| match class {
-            0 if self.is_open => format!("under {}", shown(pair[1])),
-            _ => format!("{} to {}", shown(pair[0]), shown(pair[1])),
-        };
-        self.limits.windows(2).enumerate().map(|(class, pair)| (self.class_colour(class), range(class, pair))).collect()
+/// The colours of a risk's lower and upper ends. Ends that merely straddle a limit are too close to get two.
+pub fn colours(risk: Estimate) -> [Colour; 2] {
+    let colour = |value| RAMP[class(value)];
+    match risk.upper() {
+        ..=0.0 => [NEVER_LOST; 2],
+        _ if risk.lower() >= 1.0 => [CUT_OFF; 2],
+        _ if is_unsolved(risk, 1.0) => [NOT_SOLVED; 2],
+        upper if risk.gap() > 0.01 * upper => [risk.lower(), upper].map(colour),
+        upper => [colour(upper); 2],
     }
 }
 
-/// The multiples of powers of ten, from the last at or below `least` to the first above `most`.
-fn round_limits(least: f64, most: f64, multiples: &[f64]) -> Vec<f64> {
-    let powers = least.log10().floor() as i32 - 1..=most.log10().floor() as i32 + 2;
-    let all: Vec<_> = powers.flat_map(|power| multiples.iter().map(move |m| m * 10_f64.powi(power))).collect();
-    let at_most = |value: f64| all.partition_point(|&limit| limit <= value);
-    all[at_most(least) - 1..=at_most(most)].to_vec()
+/// Each class's colour and range, the lowest first.
+pub fn classes() -> impl Iterator<Item = (Colour, &'static str)> {
+    RAMP.into_iter().zip(CLASSES)
+}
+
+/// An unreliability as a time in the unit that suits it: `5.25 h/yr`, `50.4 s/yr`.
+pub fn yearly(risk: Estimate) -> String {
+    let (factor, unit) = match hours(risk).upper() {
+        _ if is_unsolved(risk, 1.0) => return "not solved".to_owned(),
+        0.0 | 1.0.. => (1.0, "h"),
+        upper if upper >= LIMITS[0] => (60.0, "min"),
+        upper if upper * 3600.0 >= 0.1 => (3600.0, "s"),
+        _ => return "<0.1 s/yr".to_owned(),
+    };
+    format!("{} {unit}/yr", typeset(&number::plain(hours(risk).scaled(factor), 3)))
+}
+
+/// What the measure is for a component that does not matter.
+pub fn floor(measure: Measure) -> f64 {
+    if matches!(measure, Measure::Raw | Measure::Rrw) { 1.0 } else { 0.0 }
 }
 
 /// A line's width grows as the square root of its importance, so that middling lines still show.
@@ -125,12 +88,13 @@ pub struct WeightScale {
 }
 
 impl WeightScale {
-    pub fn new(measure: Measure, importances: impl Iterator<Item = Importance>, radius: f64) -> Self {
-        let (thinnest, thickest) = ((radius / 6.0).clamp(0.6, 1.2), (radius * 0.8).max(5.5));
+    pub fn new(measure: Measure, importances: impl Iterator<Item = Importance>, page: &Page) -> Self {
+        let (thinnest, thickest) =
+            ((page.radius / 5.0).clamp(0.8, 1.2), (page.radius * 0.8).max(5.5 * page.zoom().sqrt()));
         let mut scale = Self { measure, top: 0.0, top_caption: String::new(), thinnest, thickest };
         let most = |each: Importance| match each.figure.upper() - scale.floor() {
             upper if upper.is_finite() && each.is_solved => upper.max(0.0),
-            _ => scale.excess(each),
+            _ => each.excess,
         };
         let finite = importances.map(|each| (most(each), each)).filter(|(excess, _)| excess.is_finite());
         if let Some((top, importance)) = finite.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -142,17 +106,12 @@ impl WeightScale {
         scale
     }
 
-    /// What the measure is for a component that does not matter.
     fn floor(&self) -> f64 {
-        if matches!(self.measure, Measure::Raw | Measure::Rrw) { 1.0 } else { 0.0 }
+        floor(self.measure)
     }
 
-    /// How far the importance is known to be above the floor, and 0 where it is undefined.
-    pub fn excess(&self, importance: Importance) -> f64 {
-        (solid(importance.figure) - self.floor()).max(0.0)
-    }
-
-    fn share(&self, excess: f64) -> f64 {
+    /// From 0 to 1.
+    pub fn share(&self, excess: f64) -> f64 {
         (excess.max(0.0) / self.top.max(f64::MIN_POSITIVE)).min(1.0).sqrt()
     }
 
@@ -162,11 +121,17 @@ impl WeightScale {
     }
 
     pub fn pen(&self, importance: Importance) -> Pen {
-        match self.excess(importance) {
+        match importance.excess {
             _ if importance.has_no_effect => self.no_effect(),
             _ if !importance.is_solved => self.not_solved(),
             excess => self.pen_for(excess),
         }
+    }
+
+    /// The same in another colour, which is paler the less the line matters.
+    pub fn tinted(&self, importance: Importance, colour: Colour) -> Pen {
+        let paleness = if importance.has_no_effect { 0.72 } else { 0.42 * (1.0 - self.share(importance.excess)) };
+        Pen { colour: colour.towards(WHITE, paleness), ..self.pen(importance) }
     }
 
     pub fn not_solved(&self) -> Pen {
@@ -180,7 +145,7 @@ impl WeightScale {
     /// The pale edge that shows the top of the figure's range, where that is visibly wider than its line.
     pub fn reach(&self, importance: Importance) -> Option<Pen> {
         let upper = importance.figure.upper() - self.floor();
-        let is_wider = importance.is_solved && self.share(upper) - self.share(self.excess(importance)) > 0.15;
+        let is_wider = importance.is_solved && self.share(upper) - self.share(importance.excess) > 0.15;
         is_wider.then(|| Pen::new(RANGE, self.pen_for(upper).width))
     }
 
@@ -199,7 +164,9 @@ impl WeightScale {
         let sample = |step: f64| {
             let value = if step >= 10.0 { step } else { step + self.floor() };
             let label = match self.measure {
-                Measure::Criticality => tick_label(100.0 * value, 100.0 * step, 100.0 * value) + "%",
+                Measure::Criticality => {
+                    tick_label(100.0 * value, 100.0 * step, if step < 1e-7 { 100.0 * value } else { 1.0 }) + "%"
+                }
                 _ => tick_label(value, step, value),
             };
             (self.pen_for(value - self.floor()), label)
@@ -217,47 +184,23 @@ impl WeightScale {
 mod tests {
     use super::*;
 
-    fn scale(risks: &[f64]) -> RiskScale {
-        RiskScale::new(risks.iter().map(|&risk| risk.into()))
-    }
-
     #[test]
-    fn risks_that_span_decades_are_classed_by_decade() {
-        let scale = scale(&[0.0, 3e-20, 2e-4, 0.02, 1.0]);
-        let classes = scale.classes();
-        assert_eq!((classes[0].1.as_str(), classes[5].1.as_str()), ("under 0.01", "100 to 1000"));
-        let colours = [0.0, 3e-20, 2e-4, 0.02, 1.0].map(|risk| scale.colours(risk.into())[0]);
-        assert_eq!(colours, [NEVER_LOST, RAMP[0], RAMP[3], RAMP[5], CUT_OFF]);
+    fn a_colour_is_a_fixed_time_a_year() {
+        let hours = [0.0, 50.0 / 3600.0, 0.1, 0.5, 5.0, 50.0, 500.0, 8760.0];
+        let shown = hours.map(|hours| colours((hours / 8760.0).into())[0]);
+        assert_eq!(shown, [NEVER_LOST, RAMP[0], RAMP[1], RAMP[2], RAMP[3], RAMP[4], RAMP[5], CUT_OFF]);
+        assert!(RAMP.windows(2).all(|pair| pair[0].lightness() > pair[1].lightness()));
     }
 
     #[test]
     fn a_range_has_the_colours_of_its_ends_and_an_unsolved_risk_has_none() {
-        let risks = [2e-5.into(), 2e-2.into(), Estimate::bounded(2e-5, 2e-2), Estimate::bounded(0.0, 1.0)];
-        let scale = RiskScale::new(risks.into_iter());
-        let [low, high, range, unsolved] = risks.map(|risk| scale.colours(risk));
-        assert_ne!(low, high);
-        assert_eq!((range, unsolved), ([low[0], high[0]], [NOT_SOLVED; 2]));
-        assert_eq!(scale.classes().last().unwrap().1, "100 to 1000");
+        let risks = [Estimate::bounded(2e-5, 2e-2), Estimate::bounded(0.0, 1.0)];
+        assert_eq!(risks.map(colours), [[RAMP[2], RAMP[5]], [NOT_SOLVED; 2]]);
     }
 
     #[test]
-    fn risks_that_hardly_differ_share_a_colour() {
-        let scale = scale(&[5.97e-4, 5.99e-4]);
-        assert_eq!(scale.classes(), [(scale.colours(5.97e-4.into())[0], "5 to 6".to_owned())]);
-    }
-
-    #[test]
-    fn no_class_reaches_past_the_hours_of_a_year() {
-        for least in [0.98, 0.1, 1e-3] {
-            assert!(scale(&[least, 0.99]).classes().last().unwrap().1.ends_with(" to 8760"), "from {least}");
-        }
-    }
-
-    #[test]
-    fn a_worse_class_is_always_darker() {
-        for least in [7e-4, 6e-4, 5e-4, 3e-4, 1e-4, 4e-5, 1e-5, 1e-6, 1e-7, 1e-12] {
-            let classes = scale(&[least, 7.9e-4]).classes();
-            assert!(classes.windows(2).all(|pair| pair[0].0.lightness() > pair[1].0.lightness()), "from {least}");
-        }
+    fn a_time_is_given_in_the_unit_that_suits_it() {
+        let shown = [1e-9, 50.0, 90.0, 7200.0].map(|seconds| yearly((seconds / 3600.0 / 8760.0).into()));
+        assert_eq!(shown, ["<0.1 s/yr", "50.0 s/yr", "1.50 min/yr", "2.00 h/yr"]);
     }
 }

@@ -1,15 +1,13 @@
 //! What a map shows: sites, the wires between them, and the figures of each.
 
-use petgraph::graph::UnGraph;
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
-use super::{
-    Neighbourhood,
-    subject::{Importance, Subject},
-};
+use super::subject::{Importance, Subject};
 use crate::{
     base::Estimate,
-    model::{ComponentId, Element, Network, Node, NodeId, Study},
+    model::{ComponentId, Element, Node, NodeId, Study},
     render::wording::is_bus_number,
 };
 
@@ -38,6 +36,9 @@ pub struct Wire {
     pub is_out: bool,
     /// Whether it is normally open, and in service.
     pub is_tie: bool,
+    pub is_transformer: bool,
+    /// Whether both its ends have a position of their own.
+    pub is_placed: bool,
     /// Which end of its three-winding transformer it is.
     pub winding: Option<usize>,
 }
@@ -50,10 +51,18 @@ impl Wire {
 
 /// A common cause, and where its members are drawn. A unit is at its node.
 pub struct Group {
+    pub element: Element,
     pub id: String,
     pub importance: Importance,
     pub wires: Vec<usize>,
     pub sites: Vec<usize>,
+}
+
+/// Where an element is drawn.
+#[derive(Clone, Copy)]
+pub enum Locus {
+    Site(usize),
+    Wire(usize),
 }
 
 pub struct Scene {
@@ -64,7 +73,8 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn new(study: &Study, subject: Subject<'_>, part: Option<&Neighbourhood>) -> Self {
+    /// `drawn` says by node whether it is drawn, unless all are.
+    pub fn new(study: &Study, subject: Subject<'_>, drawn: Option<&[bool]>, centres: &[NodeId]) -> Self {
         let network = study.network();
         let site = |node| Site { node: Some(node), is_out: !network[node].in_service, ..Site::default() };
         let mut sites: Vec<_> = network.node_ids().map(site).collect();
@@ -87,10 +97,9 @@ impl Scene {
                 Element::Group(index) => of_groups[index] = Some(importance),
             }
         }
-        if let Some(part) = part {
-            part.centres.iter().for_each(|node| sites[node.index()].is_centre = true);
-            let near = nodes_near(network, part);
-            sites.retain(|site| site.node.is_some_and(|node| near[node.index()]));
+        centres.iter().for_each(|node| sites[node.index()].is_centre = true);
+        if let Some(drawn) = drawn {
+            sites.retain(|site| site.node.is_some_and(|node| drawn[node.index()]));
         }
         let mut scene = Self { sites, wires: Vec::new(), groups: Vec::new() };
         scene.connect(study, &importances);
@@ -104,19 +113,36 @@ impl Scene {
         let (mut wires, mut sites) = (Vec::new(), Vec::new());
         for &element in study.member_elements(id) {
             match element {
-                Element::Branch(index) => {
-                    let place = |index| self.wires.partition_point(|wire| wire.branch < index);
-                    wires.extend(place(index)..place(index + 1));
-                }
-                Element::Node(node) | Element::Unit(node, _) => {
-                    sites
-                        .extend(self.sites.binary_search_by_key(&node, |site| site.node.unwrap_or(NodeId::end())).ok());
-                }
+                Element::Branch(index) => wires.extend(self.wires_of(index)),
+                Element::Node(node) | Element::Unit(node, _) => sites.extend(self.site_of(node)),
                 Element::Group(_) => {}
             }
         }
         let is_drawn = !importance.is_out && wires.len() + sites.len() > 0;
-        is_drawn.then(|| Group { id: study.component(id).id.clone(), importance, wires, sites })
+        let own = study.component(id);
+        is_drawn.then(|| Group { element: own.origin, id: own.id.clone(), importance, wires, sites })
+    }
+
+    pub fn wires_of(&self, branch: usize) -> Range<usize> {
+        let place = |index| self.wires.partition_point(|wire| wire.branch < index);
+        place(branch)..place(branch + 1)
+    }
+
+    pub fn site_of(&self, node: NodeId) -> Option<usize> {
+        self.sites.binary_search_by_key(&node, |site| site.node.unwrap_or(NodeId::end())).ok()
+    }
+
+    /// A unit is at its node, and a group at its first member.
+    pub fn locus(&self, element: Element) -> Option<Locus> {
+        match element {
+            Element::Branch(index) => self.wires_of(index).next().map(Locus::Wire),
+            Element::Node(node) | Element::Unit(node, _) => self.site_of(node).map(Locus::Site),
+            Element::Group(_) => {
+                let key = |element| if let Element::Group(index) = element { index } else { 0 };
+                let group = &self.groups[self.groups.binary_search_by_key(&key(element), |g| key(g.element)).ok()?];
+                group.wires.first().copied().map(Locus::Wire).or(group.sites.first().copied().map(Locus::Site))
+            }
+        }
     }
 
     fn connect(&mut self, study: &Study, importances: &[Option<Importance>]) {
@@ -134,7 +160,19 @@ impl Scene {
             let is_tie = branch.is_normally_open() && network.is_available(branch);
             let is_out = !is_tie && importance.is_none_or(|importance| importance.is_out);
             let one_way = branch.one_way;
-            let wire = |ends, winding| Wire { branch: index, ends, one_way, importance, is_out, is_tie, winding };
+            let is_transformer = branch.operation.device.is_none() && network.is_transformer(branch);
+            let is_placed = branch.ends().all(|end| network[end].extra.position.is_some());
+            let wire = |ends, winding| Wire {
+                branch: index,
+                ends,
+                one_way,
+                importance,
+                is_out,
+                is_tie,
+                is_transformer,
+                is_placed,
+                winding,
+            };
             if let [from, to] = drawn[..] {
                 self.wires.push(wire([from, to], None));
             } else {
@@ -152,23 +190,6 @@ impl Scene {
             .chain(self.sites.iter().filter(|site| !site.is_out).filter_map(|site| site.importance))
             .chain(self.groups.iter().map(|group| group.importance))
     }
-}
-
-/// By node: whether it is in the neighbourhood. Branches that are out count, so that open ties show.
-fn nodes_near(network: &Network, part: &Neighbourhood) -> Vec<bool> {
-    let mut graph = UnGraph::<(), ()>::default();
-    network.node_ids().for_each(|_| _ = graph.add_node(()));
-    for branch in network.branches() {
-        graph.extend_with_edges([(branch.from, branch.to)]);
-        graph.extend_with_edges(branch.third.into_iter().flat_map(|third| [(branch.from, third), (branch.to, third)]));
-    }
-    let mut near = vec![false; network.nodes().len()];
-    let mut ring = part.centres.clone();
-    for _ in 0..=part.hops.min(near.len()) {
-        ring.retain(|node| !std::mem::replace(&mut near[node.index()], true));
-        ring = ring.iter().flat_map(|&node| graph.neighbors(node)).collect();
-    }
-    near
 }
 
 /// A node's label, after its name where that is a bus number, which the other commands use.

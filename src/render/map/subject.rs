@@ -6,7 +6,13 @@ use crate::{
     connectivity::analysis::{Analysis, Measure},
     interruptions::{Index, Interruptions},
     model::{ComponentKind, Element, HOURS_PER_YEAR, NodeId, Study},
-    render::{chart::canvas::typeset, number, standing::solid, views::interruptions::findings, wording::how_sure},
+    render::{
+        chart::canvas::typeset,
+        number,
+        standing::solid,
+        views::{analysis::findings::time_unit, interruptions::findings},
+        wording::how_sure,
+    },
     stats::ranking::clears,
 };
 
@@ -20,6 +26,8 @@ pub enum Subject<'a> {
 #[derive(Clone, Copy)]
 pub struct Importance {
     pub figure: Estimate,
+    /// How far it is known to be above that of a component that does not matter; 0 where it is undefined.
+    pub excess: f64,
     /// Whether anything worth telling is known of the figure.
     pub is_solved: bool,
     /// Whether it is proven that the element's state changes nothing.
@@ -47,6 +55,7 @@ impl Subject<'_> {
         let is_out = |id| study.availability(id).p() == 0.0;
         let share = |figure: Estimate, is_out| Importance {
             figure,
+            excess: solid(figure).max(0.0),
             is_solved: figure.is_exact(),
             has_no_effect: figure.upper() == 0.0,
             is_out,
@@ -56,7 +65,9 @@ impl Subject<'_> {
                 .map(|each| {
                     let (is_solved, has_no_effect) = (each.is_solved(), each.birnbaum.upper() == 0.0);
                     let (figure, is_out) = (each.measure(measure), is_out(each.component));
-                    (study.component(each.component).origin, Importance { figure, is_solved, has_no_effect, is_out })
+                    let excess = (solid(figure) - scales::floor(measure)).max(0.0);
+                    let importance = Importance { figure, excess, is_solved, has_no_effect, is_out };
+                    (study.component(each.component).origin, importance)
                 })
                 .collect(),
             Self::Interruptions(result) => {
@@ -117,9 +128,10 @@ impl Subject<'_> {
                 if !analysis.system.is_solved() {
                     return format!("The risk was not solved{stopped}.");
                 }
-                let [hours, chance] =
-                    [number::plain(scales::hours(system), 3), number::scientific(system, 4)].map(|x| typeset(&x));
-                format!("{whose} {hours} hours a year, unreliability {chance} ({certainty}{stopped}).")
+                let (factor, unit) = time_unit(system);
+                let time = number::plain(scales::hours(system).scaled(factor), 3);
+                let [time, chance] = [time, number::scientific(system, 4)].map(|x| typeset(&x));
+                format!("{whose} {time} {unit} a year, unreliability {chance} ({certainty}{stopped}).")
             }
             Self::Interruptions(result) => {
                 let [saifi, saidi] =

@@ -4,8 +4,11 @@ use super::{route::routes, *};
 use crate::{
     base::Settings,
     connectivity::analysis::analyze,
-    model::{Availability, Branch, Network, Position},
-    render::chart::canvas::proof::legible_text,
+    model::{Availability, Branch, BranchKind, Network, Position},
+    render::chart::canvas::{
+        Point, Rect, point,
+        proof::{each_text, legible_text},
+    },
     testing::{Recipe, random_study},
 };
 
@@ -107,7 +110,7 @@ fn the_legend_holds_only_what_is_drawn() {
     network.branches_mut()[0].one_way = true;
     network.branches_mut()[1].in_service = false;
     let after = svg(network);
-    for key in ["Conducts one way", "Out of service", "8760, cut off"] {
+    for key in ["Conducts one way", "Out of service", "cut off all year"] {
         assert!(!before.contains(key) && after.contains(key), "{key}");
     }
 }
@@ -134,4 +137,132 @@ fn wild_positions_and_names_still_give_a_legible_map() {
     let text = legible_text(&svg);
     assert!(["<script>", "a\"b", "سلێمانی"].iter().all(|&name| text.contains(&name.to_owned())));
     assert!(svg.contains(r#"data-node="a&quot;b""#) && !svg.contains("<script"));
+}
+
+/// A ring of 400 towns on the globe, each fed from a hub by its own line. Town `n` has the `n`th most reliable.
+fn country() -> Network {
+    let mut network = Network::new();
+    network.node("hub").source();
+    network.node("hub").extra.position = Some(Position::Globe { longitude: 10.0, latitude: 50.0 });
+    for town in 0..400 {
+        let (name, failure) = (format!("t{town}"), Availability::from_reliability(0.9999 - 1e-4 * f64::from(town)));
+        network.branch(&format!("b{town}"), "hub", &name, failure.unwrap()).unwrap();
+        let (north, east) = (f64::from(town) * 2.4).sin_cos();
+        let far = 0.2 * f64::from(town + 1).sqrt();
+        let node = network.node(&name);
+        node.extra.position = Some(Position::Globe { longitude: 10.0 + far * east, latitude: 50.0 + far * north });
+        node.label = Some(format!("Umspannwerk an der langen Straße Nummer {town}"));
+    }
+    network
+}
+
+/// The box of each line of text, and the centre of each node's symbol.
+fn texts_and_nodes(map: Map<'_>) -> (Vec<Rect>, Vec<Point>) {
+    let svg = map.svg();
+    let mut texts = Vec::new();
+    each_text(&svg, &mut |text| {
+        let ink = text.flattened().bounding_box().unwrap().transform(text.abs_transform()).unwrap();
+        let [left, top, right, bottom] = [ink.left(), ink.top(), ink.right(), ink.bottom()].map(f64::from);
+        texts.push(Rect { left, top, right, bottom });
+    });
+    let centre = |line: &str| {
+        let number = |name| line.split_once(name)?.1.split('"').next()?.parse().ok();
+        Some(point(number(" cx=\"")?, number(" cy=\"")?))
+    };
+    (texts, svg.lines().filter(|line| line.contains("data-node=")).filter_map(centre).collect())
+}
+
+#[test]
+fn a_large_map_lists_its_leaders_by_their_whole_names_and_no_text_covers_a_node() {
+    let study = Study::new(country()).unwrap();
+    let options = MapOptions { top: Some(12), ..MapOptions::default() };
+    let text = with_map(&study, &options, |map| legible_text(&map.svg()));
+    let words = text.join(" ");
+    for (number, town) in (1..=12).zip((0..400).rev()) {
+        assert!(words.contains(&format!("{number} hub – Umspannwerk an der langen Straße Nummer {town} ")), "{town}");
+        // Once on the map, and once in the list.
+        assert_eq!(text.iter().filter(|line| **line == number.to_string()).count(), 2);
+    }
+    assert!(!words.contains('…') && !words.contains("id b387"));
+    let (texts, nodes) = with_map(&study, &options, texts_and_nodes);
+    assert_eq!(nodes.len(), 400);
+    assert!(texts.iter().all(|text| nodes.iter().all(|&node| (text.nearest_to(node) - node).length() > 1.0)));
+}
+
+#[test]
+fn the_scale_is_true_on_the_ground() {
+    let mut network = network(&[("a", "b")]);
+    assert!(!svg(network.clone()).contains(" km"));
+    for (name, latitude) in [("a", 50.0), ("b", 51.0)] {
+        network.node(name).extra.position = Some(Position::Globe { longitude: 10.0, latitude });
+    }
+    let svg = with_map(&Study::new(network).unwrap(), &MapOptions::default(), |map| {
+        // A degree of latitude.
+        let km = (map.page.places[0] - map.page.places[1]).length() * map.page.km_per_pixel.unwrap();
+        assert!((km - 111.2).abs() < 0.5);
+        map.svg()
+    });
+    assert!(svg.contains(" km; north is up"));
+}
+
+#[test]
+fn voltages_differ_in_colour_and_a_transformer_within_a_substation_has_room_and_a_name() {
+    let mut network = country();
+    let failure = Availability::from_reliability(0.5).unwrap();
+    network.branch("T", "t7", "low", failure).unwrap();
+    network.branch("feeder", "low", "t8", failure).unwrap();
+    network.node_ids().collect::<Vec<_>>().into_iter().for_each(|node| network.node_mut(node).voltage_kv = Some(380.0));
+    let (position, label) = (network.node("t7").extra.position, network.node("t7").label.clone());
+    let low = network.node("low");
+    (low.extra.position, low.label, low.voltage_kv) = (position, label, Some(110.0));
+    network.branches_mut()[401].kind = Some(BranchKind::Line);
+    network.branches_mut()[401].extra.voltage_kv = Some(110.0);
+    let options = MapOptions { kind: Some("transformer".to_owned()), ..MapOptions::default() };
+    let text = with_map(&Study::new(network).unwrap(), &options, |map| {
+        let [line, transformer, feeder] = [0, 400, 401].map(|at| &map.scene.wires[at]);
+        assert_ne!(map.level(line), map.level(feeder));
+        let [high, low] = transformer.ends;
+        let symbols = map.site_radius(&map.scene.sites[high]) + map.site_radius(&map.scene.sites[low]);
+        assert!((map.page.places[high] - map.page.places[low]).length() >= symbols + 3.2 * map.page.gear_size());
+        legible_text(&map.svg()).join(" ")
+    });
+    assert!(text.contains("1 Umspannwerk an der langen Straße Nummer 7 380/110 kV"), "{text}");
+    assert!(text.contains("380 kV 110 kV transformer") && !text.contains("line, id"));
+}
+
+#[test]
+fn a_large_mesh_with_no_positions_is_drawn_only_where_the_risk_is() {
+    // A safe ladder of 400 nodes, with one weak chain that hangs on it.
+    let mut network = Network::new();
+    let mut join = |from: String, to: String, p| {
+        network.branch(&format!("{from}-{to}"), &from, &to, Availability::from_reliability(p).unwrap()).unwrap();
+    };
+    for rung in 0..200 {
+        join(format!("a{rung}"), format!("b{rung}"), 0.99999);
+        ["a", "b"]
+            .into_iter()
+            .for_each(|side| join(format!("{side}{rung}"), format!("{side}{}", (rung + 1) % 200), 0.99999));
+    }
+    [("a90", "x"), ("x", "y"), ("y", "z")].into_iter().for_each(|(a, b)| join(a.to_owned(), b.to_owned(), 0.9));
+    network.node("a0").source();
+    let study = Study::new(network).unwrap();
+    let options = MapOptions { top: Some(3), ..MapOptions::default() };
+    let (dot, svg) = with_map(&study, &options, |map| (map.dot().unwrap(), map.svg()));
+    assert!(["a90", "x", "y", "z"].iter().all(|name| svg.contains(&format!("data-node=\"{name}\""))));
+    assert!(svg.matches("data-node=").count() < 50 && svg.contains("The grid continues"));
+    assert_eq!(dot.matches("tooltip").count(), 403 + 603);
+    let whole = with_map(&study, &MapOptions { whole: true, ..options }, |map| map.svg());
+    assert_eq!(whole.matches("data-node=").count(), 403);
+}
+
+#[test]
+fn with_groups_weather_and_a_list_no_labels_overlap() {
+    for seed in 0..12 {
+        let study = random_study(seed, Recipe::dependent(seed));
+        with_map(&study, &MapOptions { top: Some(6), ..MapOptions::default() }, |map| {
+            // A number that is not one would be written as null.
+            assert!(!serde_json::to_string(&map.live()).unwrap().contains(",null"));
+            legible_text(&map.svg());
+        });
+    }
 }

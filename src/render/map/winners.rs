@@ -1,7 +1,8 @@
 //! The candidates that won, drawn over the grid as it is.
 
 use super::{
-    Map,
+    Map, extent,
+    labels::lines,
     placement::{Label, Offset, Owner},
     route::Route,
 };
@@ -50,7 +51,17 @@ impl Map<'_> {
         let which = if is_chosen { "chosen within the budget" } else { "that save most, each alone" };
         let heading =
             format!("The candidates {which}, by {}. The colours are of the grid without them", objective.name());
-        self.winners = Winners { all: all.collect(), heading };
+        let winners = Winners { all: all.collect(), heading };
+        if self.is_of_hot_spots() {
+            let nodes = |work: &Work| match work {
+                Work::New(ends) => ends.iter().filter_map(|end| self.study.network().node_named(end)).collect(),
+                Work::Changed(element) => extent::nodes_of(self.study, *element),
+            };
+            let seeds = winners.all.iter().flat_map(|(.., works)| works).map(nodes).collect();
+            // The options were checked when the map was made.
+            self = Self::of(self.study, self.subject, &self.options, seeds).unwrap_or(self);
+        }
+        self.winners = winners;
         self
     }
 
@@ -121,14 +132,14 @@ impl Map<'_> {
     }
 
     pub(super) fn winner_labels(&self, routes: &[Route]) -> Vec<Label> {
-        let font = Font { size: if self.is_crowded() { 17.0 } else { 12.0 }, bold: true, colour: GREEN };
+        let font = Font { size: 12.0 * self.page.zoom(), bold: true, colour: GREEN };
         let label = |(name, _, works): &(String, String, Vec<Work>)| {
             let owner = match *self.marks(works, routes).first()? {
                 Mark::New(route) => Owner::Wire(route, NEW.width),
                 Mark::Along(route) => Owner::Wire(route, CHANGED.width / 2.0),
                 Mark::Around(at) => Owner::Site(at, self.ring_radius()),
             };
-            Some(Label { lines: vec![(font.fit(name, 16.0 * font.size), font)], owner, offset: Offset::Callout })
+            Some(Label { lines: lines(name, font), owner, offset: Offset::Callout })
         };
         self.winners.all.iter().filter_map(label).collect()
     }

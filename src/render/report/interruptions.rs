@@ -3,16 +3,17 @@
 use serde::Serialize;
 
 use super::{
-    BARS, Page,
+    BARS, Figure, Page, ReportOptions, ScriptData,
     prose::{self, Tile},
-    table::{Builder, Table},
+    sections::Sections,
+    table::{Builder, Lead, Table},
 };
 use crate::{
-    base::{Result, Settings, wording::grouped},
+    base::{Estimate, Result, Settings, Warnings, wording::grouped},
     interruptions::{self, Cause, Contributor, Index, Interruptions, LoadPointInterruptions, Options, Order, Share},
     model::Study,
     render::{
-        chart, flags,
+        flags,
         map::{Map, MapOptions},
         number::plain,
         views::interruptions::{charts, findings},
@@ -31,25 +32,21 @@ struct Detail {
     events: Vec<[String; 2]>,
 }
 
-#[derive(Serialize)]
-struct ScriptData<'a> {
-    by: &'static str,
-    tables: &'a [Table],
-    details: Vec<Detail>,
-    no_detail: String,
-}
-
 pub(super) struct Draft<'a> {
     pub study: &'a Study,
     pub result: &'a Interruptions,
     pub options: &'a Options,
-    pub inputs: &'a [(String, String)],
+    pub report: &'a ReportOptions,
+    pub sections: &'a Sections,
+    pub warnings: &'a Warnings,
 }
 
 impl Draft<'_> {
-    pub fn html(&self, details: Option<usize>, settings: &Settings) -> Result<String> {
+    pub fn html(&self, settings: &Settings) -> Result<String> {
         let Self { study, result, .. } = *self;
-        let (tables, details) = (self.tables(), self.details(details, settings));
+        let map = || Map::interruptions(study, result, &MapOptions::default());
+        let (mut tables, details) = (self.tables(), self.details(self.report.details, settings));
+        tables.extend(self.sections.tables(study, map)?);
         let no_detail = format!(
             "This page has the events of the first {} of {} load points.{}",
             grouped(details.len()),
@@ -58,16 +55,22 @@ impl Draft<'_> {
         );
         let guesses = result.warnings.iter().map(|warning| format!("Warning: {}.", warning.message()));
         let caveats = [findings::certainty(result)].into_iter().chain(guesses).collect();
+        let missing = Some(("Not examined", self.sections.missing.clone())).filter(|group| !group.1.is_empty());
+        let findings = missing.into_iter().chain([("Supply", findings::headlines(result)), ("Bear in mind", caveats)]);
+        let script = ScriptData { by: "interruptions", tables: &tables, details, no_detail };
         let page = Page {
             kicker: "Interruptions",
-            findings: vec![("Supply", findings::headlines(result)), ("Bear in mind", caveats)],
+            basis: prose::basis(
+                "The study follows protection, switching and repair. It leaves out voltage, and all ratings but those of ties.",
+                findings::certainty(result),
+                self.warnings,
+            ),
             tiles: self.tiles(),
-            map: Map::interruptions(study, result, &MapOptions::default())?.into_picture().svg,
-            charts: charts::panels(result, BARS).chunks(1).map(chart::svg).collect(),
-            inputs: prose::inputs(study, self.inputs, &result.all_warnings),
-            assumptions: self.assumptions(),
+            charts: Figure::all(&charts::panels(result, BARS)),
+            inputs: prose::inputs(study, &self.report.inputs, self.warnings),
+            assumptions: assumptions(study, result),
             method: self.method(),
-            ..Page::new(study, &tables, &ScriptData { by: "interruptions", tables: &tables, details, no_detail })
+            ..Page::new(study, self.report, findings.collect(), map()?, script)?
         };
         Ok(page.to_string())
     }
@@ -105,27 +108,7 @@ impl Draft<'_> {
 
     fn tables(&self) -> Vec<Table> {
         let result = self.result;
-        let hours = |cause| {
-            move |point: &LoadPointInterruptions| Some(point.ranges(Some(cause))[1]).filter(|h| h.upper() > 0.0)
-        };
-        let positive = |value: f64| (value > 0.0).then(|| value.into());
-        let note = "Each figure is for a year. The columns after Hours divide those hours by cause.";
-        let points = Builder::new("load-points", "Load points", note, &result.load_points)
-            .text("id", "Load point", |point| point.id.clone())
-            .text("label", "Name", |point| point.label.clone().unwrap_or_default())
-            .number("customers", "Customers", |point| point.customers.map(|n| n.to_string()).unwrap_or_default())
-            .figure("times", "Interruptions", |point| Some(point.ranges(None)[0]))
-            .figure("hours", "Hours", |point| Some(point.ranges(None)[1]))
-            .figure("repair", "Repair", hours(Cause::Repair))
-            .figure("switching", "Switching", hours(Cause::Switching))
-            .figure("stuck", "Stuck", hours(Cause::Stuck))
-            .figure("overlap", "Overlap", hours(Cause::Overlap))
-            .figure("maintenance", "Maintenance", hours(Cause::Maintenance))
-            .figure("momentary", "Momentary", |point| positive(point.momentary_per_year))
-            .figure("planned", "Planned hours", |point| positive(point.planned.hours))
-            .figure("ens", "MWh not supplied", |point| positive(point.ens_mwh))
-            .figure("cost", "Cost", |point| positive(point.cost?))
-            .hiding(&["customers", "planned", "ens", "cost"]);
+        let points = load_points(result).hiding(&["customers", "planned", "ens", "cost"]);
         let shares = |id, title, note: &str, rows: &[Contributor]| {
             let share = |index| move |each: &Contributor| positive(Share::of(&each.share, index));
             Builder::new(id, title, note, if result.is_rough() { &[] } else { rows })
@@ -151,21 +134,6 @@ impl Draft<'_> {
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
-    fn assumptions(&self) -> Vec<String> {
-        let fixed = [
-            "A fault trips the nearest breakers, reclosers and fuses through which a source feeds it. At most one of \
-             them sticks, and those behind it then trip without fail.",
-            "Each device can be switched once its switching time has passed, and supply returns as soon as a path \
-             avoids the fault. Ties are open until then.",
-            "Components fail independently, at their long-run rates. Maintenance never starts during an outage, and \
-             the interruptions that it plans are in no index.",
-            "Left out: fuse saving, relay settings, the time to find a fault, limits on crews, storms and other common \
-             causes, voltage, and the ratings of anything but ties.",
-        ];
-        let own = [findings::momentary_limit(self.result)].into_iter().chain(self.result.notes.iter().cloned());
-        fixed.map(str::to_owned).into_iter().chain(own).collect()
-    }
-
     fn method(&self) -> Vec<String> {
         let by = if self.result.system.customers.is_some() { "by their customers" } else { "equally" };
         vec![
@@ -174,4 +142,52 @@ impl Draft<'_> {
             "The components' shares add up to each index. Two components halve what they cause together.".to_owned(),
         ]
     }
+}
+
+fn positive(value: f64) -> Option<Estimate> {
+    (value > 0.0).then(|| value.into())
+}
+
+fn load_points(result: &Interruptions) -> Builder<'_, LoadPointInterruptions> {
+    let hours =
+        |cause| move |point: &LoadPointInterruptions| Some(point.ranges(Some(cause))[1]).filter(|h| h.upper() > 0.0);
+    let note = "Each figure is for a year. The columns after Hours divide those hours by cause.";
+    Builder::new("load-points", "Load points", note, &result.load_points)
+        .text("id", "Load point", |point| point.id.clone())
+        .text("label", "Name", |point| point.label.clone().unwrap_or_default())
+        .number("customers", "Customers", |point| point.customers.map(|n| n.to_string()).unwrap_or_default())
+        .figure("times", "Interruptions", |point| Some(point.ranges(None)[0]))
+        .figure("hours", "Hours", |point| Some(point.ranges(None)[1]))
+        .figure("repair", "Repair", hours(Cause::Repair))
+        .figure("switching", "Switching", hours(Cause::Switching))
+        .figure("stuck", "Stuck", hours(Cause::Stuck))
+        .figure("overlap", "Overlap", hours(Cause::Overlap))
+        .figure("maintenance", "Maintenance", hours(Cause::Maintenance))
+        .figure("momentary", "Momentary", |point| positive(point.momentary_per_year))
+        .figure("planned", "Planned hours", |point| positive(point.planned.hours))
+        .figure("ens", "MWh not supplied", |point| positive(point.ens_mwh))
+        .figure("cost", "Cost", |point| positive(point.cost?))
+}
+
+fn assumptions(study: &Study, result: &Interruptions) -> Vec<String> {
+    let fixed = [
+        "A fault trips the nearest breakers, reclosers and fuses through which a source feeds it. At most one of \
+             them sticks, and those behind it then trip without fail.",
+        "Each device can be switched once its switching time has passed, and supply returns as soon as a path \
+             avoids the fault. Ties are open until then.",
+        "Maintenance never starts during an outage, and the interruptions that it plans are in no index.",
+        "Left out: fuse saving, relay settings, the time to find a fault, limits on crews, voltage, and the \
+             ratings of anything but ties.",
+    ];
+    let own = [findings::momentary_limit(result)].into_iter().chain(result.notes.iter().cloned());
+    [prose::dependence(study)].into_iter().chain(fixed.map(str::to_owned)).chain(own).collect()
+}
+
+/// The same study as one section of a report on outages.
+pub(super) fn section(study: &Study, result: &Interruptions) -> Table {
+    let scope = "Unlike the rest of this page, this section follows protection and switching.".to_owned();
+    let notes = [scope, findings::certainty(result)].into_iter().chain(assumptions(study, result)).collect();
+    let charts = Figure::all(&charts::panels(result, BARS));
+    let lead = Lead { findings: findings::headlines(result), notes, map: None, charts };
+    load_points(result).renamed("interruptions", "Interruptions").after(lead, Some("load-points"))
 }

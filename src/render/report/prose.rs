@@ -50,7 +50,7 @@ pub(super) fn summary(study: &Study) -> String {
 pub(super) fn findings(report: &Draft<'_>) -> Vec<(&'static str, Vec<String>)> {
     let Draft { study, data, .. } = *report;
     let mut groups = Vec::new();
-    let unexamined = unexamined::sentences(report);
+    let unexamined = [&report.sections.missing[..], &unexamined::sentences(report)].concat();
     groups.extend((!unexamined.is_empty()).then_some(("Not examined", unexamined)));
     if let Some(view) = report.timeline() {
         let alerts = &view.timeline.alerts;
@@ -140,13 +140,50 @@ pub(super) fn inputs<'a>(study: &Study, given: &'a [(String, String)], warnings:
     inputs
 }
 
+/// Which failures depend on each other.
+pub(super) fn dependence(study: &Study) -> String {
+    let rest = match (study.has_groups(), study.has_weather()) {
+        (true, true) => {
+            "Those of a common-cause group also fail together, and bad weather raises the rates of all that are exposed to it. Other common causes and cascades are left out."
+        }
+        (true, false) => {
+            "Those of a common-cause group also fail together. Storms, other common causes and cascades are left out."
+        }
+        (false, true) => {
+            "Bad weather raises the rates of all that are exposed to it. Shared towers, other common causes and cascades are left out."
+        }
+        (false, false) => {
+            "Dependent failures are left out: storms, shared towers and other common causes, and cascades."
+        }
+    };
+    format!("Components fail independently, at their long-run rates. {rest}")
+}
+
+/// What a reader of the first page alone must know of its figures.
+pub(super) fn basis(scope: &str, certainty: String, warnings: &Warnings) -> String {
+    let doubts = match warnings.iter().count() {
+        0 => String::new(),
+        count => format!(" The inputs gave {}, listed at the end.", counted(count, "warning")),
+    };
+    format!("The figures are long-run averages, and only as good as the failure data. {scope} {certainty}{doubts}")
+}
+
+pub(super) fn scope(report: &Draft<'_>) -> &'static str {
+    if report.data.composite.is_some() {
+        "Figures in MW and MWh count generation and ratings; the others ask only whether each load point has a path \
+         to enough supply. Voltage, protection and switching are left out. Unreliability is the share of the time \
+         without supply: 1e-4 is 53 minutes a year."
+    } else {
+        "A load point counts as supplied while it has a path to enough supply. Overloads, voltage, protection and \
+         switching are left out. Unreliability is the share of the time without supply: 1e-4 is 53 minutes a year."
+    }
+}
+
 pub(super) fn assumptions(report: &Draft<'_>) -> Vec<String> {
     let Draft { study, data, .. } = *report;
     let mean = if study.weighting() == Weighting::Demand { "weighted by demand" } else { "with equal weights" };
     let mut assumptions = vec![
-        "Components fail independently, at their long-run rates. Dependent failures are left out: storms, shared towers \
-         and other common causes, and cascades."
-            .to_owned(),
+        dependence(study),
         match &data.composite {
             Some(result) if result.flow == Flow::Dc => {
                 "The megawatts at risk are under DC power flow. Voltage, reactive power, losses and stability are left out."

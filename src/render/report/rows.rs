@@ -10,6 +10,7 @@ use crate::{
     base::wording::grouped,
     composite::{ComponentRisk, Risk},
     connectivity::analysis::{Importance, LoadPointIndices},
+    model::Element,
     planning::{Interval, Outage, Verdict},
     render::{
         number::{percent, scientific},
@@ -98,6 +99,10 @@ fn components(report: &Draft<'_>) -> Table {
         .text("id", "Id", |row| study.component(row.importance.component).reference())
         .text("label", "Where", |row| beside_id(&row.importance.id, &row.importance.label).to_owned())
         .text("kind", "Kind", |row| row.importance.kind.to_string())
+        .text("at", "At", |row| match study.component(row.importance.component).origin {
+            Element::Unit(node, _) => study.network()[node].name.clone(),
+            _ => String::new(),
+        })
         .number("q", "Own unavailability", |row| scientific(row.importance.unavailability, 3))
         .figure("saved", "MWh a year saved if perfect", |row| Some(row.composite?.saved_mwh))
         .number("criticality", "Criticality", |row| percent(row.importance.criticality, 3))
@@ -109,7 +114,7 @@ fn components(report: &Draft<'_>) -> Table {
         .names("cut", "Cuts off", |row| row.outage.map_or(&[], |outage| &outage.newly_disconnects))
         .names("hanging", "Leaves hanging", |row| row.outage.map_or(&[], Outage::hanging_points))
         .names("apart", "Never out with", |row| row.outage.and_then(|o| o.hanging.as_ref()).map_or(&[], |h| &h.on))
-        .hiding(&[hidden, &["kind", "q", "lost", "apart"]].concat())
+        .hiding(&[hidden, &["kind", "at", "q", "lost", "apart"]].concat())
 }
 
 fn pairs(report: &Draft<'_>) -> Table {

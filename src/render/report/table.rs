@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer, ser::SerializeSeq};
 
+use super::Figure;
 use crate::{base::Estimate, render::number::plain};
 
 /// The rows on a page.
@@ -19,8 +20,20 @@ pub(super) struct Table {
     pub title: &'static str,
     #[serde(skip)]
     pub note: String,
+    #[serde(skip)]
+    pub lead: Option<Lead>,
+    /// The table in which a chosen row is explained, if it is not this one.
+    explained_in: Option<&'static str>,
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<Cell>>,
+}
+
+/// What stands above a table that has a study of its own.
+pub(super) struct Lead {
+    pub findings: Vec<String>,
+    pub notes: Vec<String>,
+    pub map: Option<String>,
+    pub charts: Vec<Figure>,
 }
 
 #[derive(Serialize)]
@@ -57,7 +70,10 @@ pub(super) struct Builder<'a, R> {
 impl<'a, R> Builder<'a, R> {
     pub fn new(id: &'static str, title: &'static str, note: impl Into<String>, sources: &'a [R]) -> Self {
         let rows = sources.iter().map(|_| Vec::new()).collect();
-        Self { table: Table { id, title, note: note.into(), columns: Vec::new(), rows }, sources }
+        Self {
+            table: Table { id, title, note: note.into(), lead: None, explained_in: None, columns: Vec::new(), rows },
+            sources,
+        }
     }
 
     fn column(mut self, key: &'static str, title: &'static str, kind: Kind, cell: impl Fn(&R) -> Cell) -> Self {
@@ -66,6 +82,12 @@ impl<'a, R> Builder<'a, R> {
             self.table.columns.push(Column { key, title, kind, shown: true });
             self.table.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
+        self
+    }
+
+    /// The same rows as another section of the page.
+    pub fn renamed(mut self, id: &'static str, title: &'static str) -> Self {
+        (self.table.id, self.table.title) = (id, title);
         self
     }
 
@@ -86,6 +108,11 @@ impl<'a, R> Builder<'a, R> {
             [] => Cell::Text(String::new()),
             names => Cell::Names(names.len(), names.iter().take(NAMES_HELD).cloned().collect()),
         })
+    }
+
+    /// A column `nodes` is only for the map.
+    pub fn after(self, lead: Lead, explained_in: Option<&'static str>) -> Table {
+        Table { lead: Some(lead), explained_in, ..self.hiding(&["nodes"]) }
     }
 
     pub fn hiding(mut self, keys: &[&str]) -> Table {

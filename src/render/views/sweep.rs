@@ -2,7 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::analysis::{charts::drawn, doubt, findings, notes};
+use super::{
+    analysis::{charts::drawn, doubt, findings, notes},
+    outages::words,
+};
 use crate::{
     base::{
         Estimate,
@@ -336,7 +339,7 @@ impl View for SweepView<'_> {
         let most = self.top.unwrap_or(CURVES_DRAWN);
         let (tracks, unranked) = self.tracks(self.drawn, most);
         let curve = |track: &Track<'_>| {
-            self.series(format!("{} {}", capitalised(track[0].kind), track[0].id), |at, _| {
+            self.series(capitalised(words::component(self.study, track[0].component)), |at, _| {
                 Some(drawn(track[at], self.drawn))
             })
         };

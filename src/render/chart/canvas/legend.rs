@@ -39,15 +39,19 @@ impl Canvas {
         self.paragraph(heading, Font { bold: true, size: 11.5, ..Font::BODY });
         let mut x = MARGIN;
         for key in keys {
-            let name = Font::BODY.fit(&key.name, self.right() - MARGIN - key.width - 6.0);
-            let width = key.width + 6.0 + Font::BODY.width(&name);
+            let lines = Font::BODY.wrap(&key.name, self.right() - MARGIN - key.width - 6.0, 3);
+            let width = key.width + 6.0 + Font::BODY.widest(&lines);
             if x > MARGIN && x + width > self.right() {
                 (x, self.y) = (MARGIN, self.y + ROW);
             }
             let y = self.y + ROW / 2.0;
             (key.swatch)(self, point(x + key.width / 2.0, y));
-            self.text(point(x + key.width + 6.0, y), &name, Font::BODY, Anchor::Start);
-            x += width + GAP;
+            for (row, line) in lines.iter().enumerate() {
+                self.text(point(x + key.width + 6.0, y + 15.0 * row as f64), line, Font::BODY, Anchor::Start);
+            }
+            // Nothing goes beside a name that takes several lines.
+            self.y += 15.0 * lines.len().saturating_sub(1) as f64;
+            x += if lines.len() > 1 { self.right() } else { width + GAP };
         }
         self.y += ROW + 6.0;
     }

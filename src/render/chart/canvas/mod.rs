@@ -156,6 +156,18 @@ impl Canvas {
         Self { width, y: MARGIN - 4.0, body: String::new() }
     }
 
+    /// The markup of what `draw` adds, with no document about it.
+    pub fn fragment(draw: impl FnOnce(&mut Self)) -> String {
+        let mut canvas = Self::new(0.0);
+        draw(&mut canvas);
+        canvas.body
+    }
+
+    /// Whether it is for a phone, where nothing fits side by side.
+    pub fn is_narrow(&self) -> bool {
+        self.width < 600.0
+    }
+
     /// The right edge of the room inside the margins.
     pub fn right(&self) -> f64 {
         self.width - MARGIN
@@ -282,7 +294,7 @@ impl Canvas {
 
     /// A block of text across the picture.
     pub fn paragraph(&mut self, text: &str, font: Font) {
-        for line in font.wrap(text, self.right() - MARGIN, 4) {
+        for line in font.wrap(text, self.right() - MARGIN, if self.is_narrow() { 10 } else { 5 }) {
             self.text(point(MARGIN, self.y + font.line_height() / 2.0), &line, font, Anchor::Start);
             self.y += font.line_height();
         }

@@ -11,6 +11,15 @@ use crate::{
 /// The room between islands, in lengths of a link.
 const ISLAND_GAP: f64 = 1.0;
 
+const KM_PER_DEGREE: f64 = 111.2;
+
+pub struct Layout {
+    /// By site, with y downwards and a typical link of length 1.
+    pub places: Vec<Point>,
+    /// What a length of 1 is on the ground at the middle latitude, if most sites have a longitude and a latitude.
+    pub km: Option<f64>,
+}
+
 /// Each site's distinct neighbours.
 struct Adjacency(Vec<Vec<usize>>);
 
@@ -74,11 +83,10 @@ impl Adjacency {
     }
 }
 
-/// A place for every site, with y downwards and a typical link of length 1. Given positions keep
-/// their shape; islands that have none go below the rest.
-pub fn arrange(positions: &[Option<Position>], links: &[[usize; 2]]) -> Vec<Point> {
+/// Given positions keep their shape; islands that have none go below the rest.
+pub fn arrange(positions: &[Option<Position>], links: &[[usize; 2]]) -> Layout {
     let graph = Adjacency::new(positions.len(), links);
-    let mut given = flatten(positions);
+    let (mut given, side_km) = flatten(positions);
     let unit = link_length(&graph, &given);
     given.iter_mut().flatten().for_each(|p| *p = *p * (1.0 / unit));
 
@@ -97,12 +105,13 @@ pub fn arrange(positions: &[Option<Position>], links: &[[usize; 2]]) -> Vec<Poin
         blocks.insert(0, anchored);
     }
     pack(&blocks, &mut places);
-    places
+    let is_geographic = 2 * given.iter().flatten().count() > given.len();
+    Layout { places, km: side_km.filter(|_| is_geographic).map(|side| side * unit) }
 }
 
 /// The positions on one plane, within a unit square. Degrees and plane coordinates cannot be mixed,
-/// so the commoner kind is used. Positions that are all the same say nothing.
-fn flatten(positions: &[Option<Position>]) -> Vec<Option<Point>> {
+/// so the commoner kind is used. Positions that are all the same say nothing. Degrees also give the square's side in km.
+fn flatten(positions: &[Option<Position>]) -> (Vec<Option<Point>>, Option<f64>) {
     let of_kind = |on_globe: bool| -> Vec<_> {
         let place = |position: &Option<Position>| match (*position)? {
             Position::Plane { x, y } => (!on_globe).then_some(point(x, -y)),
@@ -112,7 +121,8 @@ fn flatten(positions: &[Option<Position>]) -> Vec<Option<Point>> {
     };
     let bounds = |points: &[Option<Point>]| Rect::around(points.iter().flatten().copied());
     let (mut points, globe) = (of_kind(false), of_kind(true));
-    if globe.iter().flatten().count() > points.iter().flatten().count() {
+    let is_globe = globe.iter().flatten().count() > points.iter().flatten().count();
+    if is_globe {
         // Longitudes from 0 to 360 are closer together for a grid that crosses the date line.
         let turned: Vec<_> = globe.iter().map(|p| p.map(|p| point(p.x.rem_euclid(360.0), p.y))).collect();
         points = if bounds(&turned).width() < bounds(&globe).width() - 1.0 { turned } else { globe };
@@ -121,7 +131,8 @@ fn flatten(positions: &[Option<Position>]) -> Vec<Option<Point>> {
     }
     let all = bounds(&points);
     let size = all.width().max(all.height());
-    points.iter().map(|p| p.filter(|_| size > 1e-150).map(|p| (p - all.centre()) * (1.0 / size))).collect()
+    let within = points.iter().map(|p| p.filter(|_| size > 1e-150).map(|p| (p - all.centre()) * (1.0 / size)));
+    (within.collect(), is_globe.then_some(size * KM_PER_DEGREE))
 }
 
 /// The median distance that one link spans between sites with given positions.
@@ -168,7 +179,7 @@ mod tests {
         // The larger one is past the size at which only some pairs are used.
         for side in [6, 30] {
             let links = lattice(side);
-            let places = arrange(&vec![None; side * side], &links);
+            let places = arrange(&vec![None; side * side], &links).places;
             assert_eq!(tidy::crossings(&places, &links), 0);
             assert!(links.iter().all(|&[a, b]| (0.6..1.7).contains(&(places[a] - places[b]).length())));
         }
@@ -177,7 +188,7 @@ mod tests {
     #[test]
     fn a_site_with_no_position_goes_between_its_neighbours() {
         let at = |x, y| Some(Position::Plane { x, y });
-        let places = arrange(&[at(0.0, 0.0), None, at(200.0, 0.0), at(200.0, 100.0)], &[[0, 1], [1, 2], [2, 3]]);
+        let places = arrange(&[at(0.0, 0.0), None, at(200.0, 0.0), at(200.0, 100.0)], &[[0, 1], [1, 2], [2, 3]]).places;
         let (across, up) = (places[2] - places[0], places[3] - places[2]);
         assert!((across.normal() * -0.5 - up).length() < 1e-9, "the given shape is kept, north up");
         assert!((places[1] - Point::mean([places[0], places[2]])).length() < 0.25 * across.length());
@@ -186,14 +197,14 @@ mod tests {
     #[test]
     fn a_degree_east_is_half_a_degree_north_at_latitude_60_even_across_the_date_line() {
         let at = |longitude, latitude| Some(Position::Globe { longitude, latitude });
-        let places = arrange(&[at(179.5, 59.5), at(-179.5, 60.5)], &[[0, 1]]);
+        let places = arrange(&[at(179.5, 59.5), at(-179.5, 60.5)], &[[0, 1]]).places;
         let step = places[1] - places[0];
         assert!(step.x > 0.0 && (step.x / step.y + 0.5).abs() < 1e-9);
     }
 
     #[test]
     fn islands_do_not_overlap() {
-        let places = arrange(&[None; 7], &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [6, 6]]);
+        let places = arrange(&[None; 7], &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [6, 6]]).places;
         let boxes = [0..3, 3..6, 6..7].map(|sites| Rect::around(sites.map(|site| places[site])));
         assert!(boxes[0].overlap(boxes[1]) == 0.0 && !boxes[0].holds(boxes[2]) && !boxes[1].holds(boxes[2]));
     }

@@ -16,17 +16,30 @@ class Inspector {
 
   /** Fills the panel, and returns what the map should show. */
   show(table, row) {
-    const other = this.isOfInterruptions ? this.contributor : this.outage;
+    const isPlain = this.isOfInterruptions || table.id === "reinforcements";
+    const other = isPlain ? this.contributor : this.outage;
     const { parts, marks } = table === this.points ? this.loadPoint(row) : other.call(this, table, row);
     this.panel.replaceChildren(...parts);
     this.panel.parentElement.scrollTop = 0;
     return marks;
   }
 
-  /** The row of the component that a node is, if it can be taken out. */
-  componentAt(name) {
-    const rows = [`node:${name}`, name].map((id) => this.components?.find(id));
-    return rows.find((row) => row && this.components.cell(row, "kind") === "node");
+  /** What the map alone knows of something that is in no table. */
+  showThing({ kind, id, name, facts }) {
+    this.panel.replaceChildren(...this.title(kind, [id], name), element("p", "lead", facts));
+  }
+
+  /** The row of a node, a branch or a group, if it can be taken out. */
+  component(kind, id) {
+    const rows = [`${kind}:${id}`, id].map((id) => this.components?.find(id));
+    return rows.find((row) => row && this.components.cell(row, "kind") === kind);
+  }
+
+  /** Where some components are on the map, by their rows of a table. */
+  places(table, rows) {
+    const ids = (kind) => rows.filter((row) => table.cell(row, "kind") === kind).map((row) => row[0].replace(`${kind}:`, ""));
+    const hosts = rows.map((row) => table.cell(row, "at")).filter(Boolean);
+    return { branches: ids("branch"), nodes: [...ids("node"), ...hosts], groups: ids("group") };
   }
 
   loadPoint(row) {
@@ -47,11 +60,13 @@ class Inspector {
     return [element("h4", "", "Leading events, and their hours a year"), element("ol", "cuts", ...detail.events.map(line))];
   }
 
-  /** A component or a device, with its share of each index. A device at an end is marked by its branch. */
+  /** A component, a device or a candidate, with its figures. A device at an end is marked by its branch. */
   contributor(table, row) {
-    const [id, isNode] = [row[0], table.cell(row, "kind") === "node"];
-    const parts = [...this.title(table.cell(row, "class"), [id], table.cell(row, "label")), this.figures(table, row)];
-    const marks = isNode ? { nodes: [id.replace(/^node:/, "")] } : { branches: [id, id.replace(/:(from|to|third)$/, "")] };
+    const id = row[0];
+    const parts = [...this.title(table.cell(row, "class") || "Candidate", [id], table.cell(row, "label")), this.figures(table, row)];
+    const marks = this.places(table, [row]);
+    if (table.id === "devices" && !marks.nodes.length) marks.branches = [...new Set([id, id.replace(/:(from|to|third)$/, "")])];
+    marks.nodes.push(...namesIn(table.cell(row, "nodes")).names);
     return { parts, marks };
   }
 
@@ -104,9 +119,8 @@ class Inspector {
       ...this.list("Left hanging on one component", "hanging", this.points, hanging),
       ...this.list("Never take out with", "", this.components, list("apart")),
     ];
-    const ofKind = (kind) => out.names.filter((id) => this.components.cell(this.components.find(id), "kind") === kind);
-    const nodes = ofKind("node").map((id) => id.replace(/^node:/, ""));
-    return { parts, marks: { branches: ofKind("branch"), nodes, cut: cut.names, hanging: hanging.names } };
+    const places = this.places(this.components, out.names.map((id) => this.components.find(id)));
+    return { parts, marks: { ...places, cut: cut.names, hanging: hanging.names } };
   }
 
   subject(table, row) {
@@ -145,8 +159,9 @@ class Inspector {
 
   chips(table, { count, names }) {
     const chip = (id) => {
-      const button = element("button", "chip", isolated(id));
-      button.title = table.cell(table.find(id), "label");
+      const name = table.cell(table.find(id), "label");
+      const button = element("button", "chip", isolated((table === this.points && name) || id));
+      button.title = table === this.points ? id : name;
       button.addEventListener("click", () => this.choose(table, table.find(id)));
       return button;
     };

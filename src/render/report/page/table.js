@@ -2,7 +2,9 @@
 
 const PAGE = 25;
 const PRINTED_ROWS = 100;
+/** A cell shows so many names, if they have no more letters than this in all. */
 const NAMES_SHOWN = 3;
+const NAMES_LENGTH = 26;
 const collator = new Intl.Collator("en", { numeric: true });
 
 /** An element with a class and children. Strings become text, never markup. */
@@ -21,12 +23,12 @@ const namesIn = (cell) => (cell ? { count: cell[0], names: cell.slice(1) } : { c
 
 /** The first number in a figure such as "12%", "<3e-9" or "1.2 to 1.4"; NaN where it has none. */
 function numberIn(text) {
-  return text.startsWith("∞") ? Infinity : parseFloat(text.replace(/^[<>]/, ""));
+  return text.startsWith("∞") ? Infinity : parseFloat(text.replace(/^([<>]|over |under )|,/g, ""));
 }
 
 class Table {
-  constructor({ id, columns, rows }, onChoose) {
-    Object.assign(this, { id, columns, rows, order: rows, matching: rows, first: 0, chosen: null });
+  constructor({ id, columns, rows, explained_in: explainedIn }, onChoose) {
+    Object.assign(this, { id, columns, rows, explainedIn, order: rows, matching: rows, first: 0, chosen: null });
     this.section = document.getElementById(id);
     this.body = this.section.querySelector("tbody");
     this.input = this.section.querySelector("input");
@@ -41,6 +43,12 @@ class Table {
     this.section.querySelector(".next").addEventListener("click", () => this.show(this.first + PAGE));
     addEventListener("beforeprint", () => this.show(this.first, PRINTED_ROWS));
     addEventListener("afterprint", () => this.show(this.first));
+  }
+
+  /** Shows the first page. Each function gives the name of an id, or nothing. */
+  start(ofComponent, ofPoint) {
+    const pointName = (id) => ofPoint(id) || id;
+    this.namers = { first: ofComponent, second: ofComponent, cut: pointName, hanging: pointName };
     this.show(0);
   }
 
@@ -86,7 +94,8 @@ class Table {
   namesOf(row) {
     const words = ({ kind, key }, at) => {
       if (kind === "number" || key === "apart") return [];
-      return kind === "names" ? namesIn(row[at]).names : row[at];
+      const ids = kind === "names" ? namesIn(row[at]).names : [row[at]];
+      return [...ids, ...ids.map(this.namers[key] ?? (() => ""))];
     };
     return this.columns.flatMap(words).join("\n").toLowerCase();
   }
@@ -116,10 +125,13 @@ class Table {
   box(cell, at) {
     const { kind, key } = this.columns[at];
     const className = key === "verdict" || key === "cut" ? `${kind} alarm` : kind;
-    if (kind !== "names") return element("td", className, cell);
+    const name = this.namers[key];
+    if (kind !== "names") return element("td", className, cell, ...(name?.(cell) ? [element("bdi", "note", name(cell))] : []));
     const { count, names } = namesIn(cell);
-    const parts = names.slice(0, NAMES_SHOWN).map(isolated);
-    if (count > NAMES_SHOWN) parts.push(`+${count - NAMES_SHOWN}`);
+    const shown = names.slice(0, NAMES_SHOWN).map((id) => name?.(id) ?? id);
+    while (shown.length > 1 && shown.join().length > NAMES_LENGTH) shown.pop();
+    const parts = shown.map(isolated);
+    if (count > shown.length) parts.push(`+${count - shown.length}`);
     return element("td", className, ...parts.flatMap((part) => [", ", part]).slice(1));
   }
 

@@ -8,6 +8,7 @@ use crate::{
     render::{
         chart::{Axis, Chart, Plot, Scale},
         standing::with_order_note,
+        views::outages::words::caption,
     },
 };
 
@@ -30,7 +31,7 @@ pub(super) fn panels(view: &CompositeView<'_>) -> Vec<Chart> {
         Chart { title: title.to_owned(), subtitle, plot }
     };
     let ranked = |title: &str, units: bool| {
-        let bar = |c: &ComponentRisk| Some((format!("{}  {}", c.id, c.label), c.measure(result.ranking)?));
+        let bar = |c: &ComponentRisk| Some((caption(&c.id, &c.label), c.measure(result.ranking)?));
         let of_kind = result.components.iter().filter(|c| (c.kind == ComponentKind::Unit) == units);
         let bars: Vec<_> = of_kind.filter_map(bar).collect();
         let title = format!("{title}, by {}", result.ranking);

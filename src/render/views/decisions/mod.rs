@@ -4,7 +4,11 @@ mod comparison;
 mod plan;
 mod reinforcement;
 
-pub(crate) use self::{comparison::ComparisonView, plan::PlanView, reinforcement::ReinforcementView};
+pub(crate) use self::{
+    comparison::ComparisonView,
+    plan::PlanView,
+    reinforcement::{ReinforcementView, amount},
+};
 use crate::{
     base::{Certainty, Estimate},
     planning::Objective,
@@ -56,7 +60,7 @@ impl Objective {
         crate::render::wording::capitalised(format!("{}{what} ({unit})", self.name()))
     }
 
-    fn number(self, figure: impl Into<Estimate>) -> String {
+    pub(crate) fn number(self, figure: impl Into<Estimate>) -> String {
         if self == Self::Unreliability { scientific(figure, 4) } else { plain(figure, 4) }
     }
 
@@ -75,7 +79,7 @@ impl Objective {
 }
 
 /// A change, which may have either sign, as a share of a figure above 0.
-fn share(change: Estimate, whole: Estimate) -> Option<Estimate> {
+pub(crate) fn share(change: Estimate, whole: Estimate) -> Option<Estimate> {
     (whole.lower() > 0.0).then(|| match change.upper() <= 0.0 {
         true => change.scaled(-1.0).over(whole).scaled(-1.0),
         false if change.lower() >= 0.0 => change.over(whole),

@@ -38,7 +38,7 @@ impl ReinforcementView<'_> {
         &self.result.candidates[..self.result.candidates.len().min(self.top.unwrap_or(usually))]
     }
 
-    fn is_chosen(&self, own: &Appraisal) -> bool {
+    pub fn is_chosen(&self, own: &Appraisal) -> bool {
         self.result.chosen.as_ref().is_some_and(|chosen| chosen.ids.contains(&own.id))
     }
 
@@ -124,6 +124,21 @@ impl ReinforcementView<'_> {
         stop.map(|stop| stopped("work", stop) + &left)
     }
 
+    pub fn findings(&self) -> Vec<String> {
+        let choice = self.result.chosen.as_ref().map(|own| self.choice(own));
+        [choice, self.lead(Merit::Saved), self.lead(Merit::SavedPerCost), self.shortfall()]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    /// How sure the figures are, and the order of the first `shown`.
+    pub fn certainty(&self, shown: usize) -> String {
+        let doubt =
+            order_note(self.merits(self.result.ranked_by), shown).map_or_else(String::new, |note| format!(" {note}"));
+        format!("The figures are {}.{doubt}", self.how_sure().replace("with certified", "within certified"))
+    }
+
     fn how_sure(&self) -> &'static str {
         self.result.objective.how_sure(self.result.candidates.iter().flat_map(|own| [own.saved, own.value]))
     }
@@ -134,7 +149,7 @@ impl ReinforcementView<'_> {
 }
 
 /// A cost: `9`, `12.5` or `1,200,000`.
-fn amount(cost: f64) -> String {
+pub(crate) fn amount(cost: f64) -> String {
     match cost {
         _ if cost.fract() == 0.0 || cost >= 1000.0 => grouped(cost.round()),
         _ if cost < 1e-3 => plain(cost, 4),
@@ -144,10 +159,8 @@ fn amount(cost: f64) -> String {
 
 impl View for ReinforcementView<'_> {
     fn text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Reinforcement { objective, base, candidates, ranked_by, chosen, notes, .. } = self.result;
-        let findings =
-            [chosen.as_ref().map(|own| self.choice(own)), self.lead(Merit::Saved), self.lead(Merit::SavedPerCost)];
-        findings.into_iter().chain([self.shortfall()]).flatten().try_for_each(|finding| paragraph(out, &finding))?;
+        let Reinforcement { objective, base, candidates, ranked_by, notes, .. } = self.result;
+        self.findings().iter().try_for_each(|finding| paragraph(out, finding))?;
 
         let shown = self.first(SHOWN);
         let by =
@@ -179,12 +192,7 @@ impl View for ReinforcementView<'_> {
         let chosen_too = candidates[shown.len()..].iter().filter(|own| self.is_chosen(own));
         table(out, &columns, shown.iter().chain(chosen_too).map(row))?;
         writeln!(out)?;
-        let doubt =
-            order_note(self.merits(*ranked_by), shown.len()).map_or_else(String::new, |note| format!(" {note}"));
-        paragraph(
-            out,
-            &format!("The figures are {}.{doubt}", self.how_sure().replace("with certified", "within certified")),
-        )?;
+        paragraph(out, &self.certainty(shown.len()))?;
         notes.iter().try_for_each(|note| paragraph(out, note))
     }
 

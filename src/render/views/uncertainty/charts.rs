@@ -2,7 +2,7 @@
 
 use super::findings;
 use crate::{
-    base::wording::grouped,
+    base::wording::{counted, grouped},
     connectivity::uncertainty::{ClassEffect, ComponentSpread, Uncertainty},
     model::{HOURS_PER_YEAR, Study},
     render::{
@@ -41,12 +41,16 @@ pub(crate) fn tornado(study: &Study, result: &Uncertainty, most: usize) -> Chart
     };
     let mut rows: Vec<Range> = result.classes.iter().filter(|class| class.variance_share > 0.0).map(row).collect();
     rows.sort_by(|a, b| (b.high - b.low).total_cmp(&(a.high - a.low)));
-    rows.truncate(most);
+    // A bar under a hundredth of the first would be a line.
+    let least = rows.first().map_or(0.0, |first| 0.01 * (first.high - first.low));
+    rows.truncate(rows.partition_point(|row| row.high - row.low >= least).min(most));
     Chart {
         title: "Which data is worth measuring better".to_owned(),
         subtitle: format!(
-            "{}: one class of data at a time, with the others at their stated rates",
-            study.network().name
+            "{}: the first {} of {}, one at a time, with the others at their stated rates",
+            study.network().name,
+            rows.len(),
+            counted(result.classes.len(), "class")
         ),
         plot: Plot::Ranges {
             axis: Axis::new(

@@ -35,13 +35,18 @@ pub(crate) struct UncertaintyView<'a> {
     pub top: Option<usize>,
 }
 
+/// A component's figure, or one of its percentiles.
+pub(crate) fn importance(result: &Uncertainty, figure: Estimate) -> String {
+    match result.ranked_by {
+        Measure::Criticality => percent(figure.value(), 2),
+        _ => plain(figure.value(), 2),
+    }
+}
+
 impl UncertaintyView<'_> {
     fn components(&self, out: &mut dyn Write) -> io::Result<()> {
         let Self { study, result, top } = *self;
-        let figure = |figure: Estimate| match result.ranked_by {
-            Measure::Criticality => percent(figure.value(), 2),
-            _ => plain(figure.value(), 2),
-        };
+        let figure = |figure| importance(result, figure);
         let row = |component: &ComponentSpread| {
             let names = [
                 study.component(component.component).reference(),
