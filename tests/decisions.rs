@@ -160,14 +160,13 @@ fn under_dc_flow_a_weak_new_line_does_harm_and_no_budget_buys_it() {
 #[test]
 fn one_seed_gives_one_plan_on_any_threads_and_a_limit_still_gives_one() {
     let scratch = Scratch::new();
-    let rows: String = (1..=11).map(|id| format!("{id},{},2027-05-01,2027-05-12,,,\n", 1 + id % 2)).collect();
+    let rows: String = (1..=16).map(|id| format!("{id},1,2027-05-01,2027-05-05,,,\n")).collect();
     let requests = scratch.file("requests.csv", format!("{HEADER}{rows}"));
-    // So little memory holds no table of every set, which makes this a large problem.
-    let run =
-        |more: &[&str]| json(&[&["schedule", IKRPN, "--requests", &requests, "--memory-limit", "2"], more].concat());
+    // No table holds every set of sixteen, so this is a large problem.
+    let run = |more: &[&str]| json(&[&["schedule", IKRPN, "--requests", &requests], more].concat());
     let (one, hurried) = (run(&["--threads", "1"]), run(&["--time-limit", "0.001"]));
     assert_eq!(one, run(&["--threads", "3"]));
-    assert_eq!((&hurried["stopped"], ids(&hurried["plan"]).len()), (&value!("time_limit"), 11));
+    assert_eq!((&hurried["stopped"], ids(&hurried["plan"]).len()), (&value!("time_limit"), 16));
     for result in [&one, &hurried] {
         assert!(number(&result["lower_bound"]) <= number(&one["value"]));
     }
