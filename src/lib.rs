@@ -132,6 +132,6 @@ pub use connectivity::{
 };
 pub use input::read_network;
 pub use model::{
-    Availability, Branch, ComponentKind, FailureData, Fleet, LoadSeries, Megawatts, Network, Node, Period, Request,
-    Requests, Schedule, Study, StudyBuilder, Unit, Weighting,
+    Availability, Branch, ComponentKind, FailureData, Fleet, Identity, LoadSeries, Megawatts, Network, Node, Period,
+    Request, Requests, Schedule, Study, StudyBuilder, Unit, Weighting,
 };

@@ -48,7 +48,8 @@ fn unreliability(result: &Value) -> f64 {
 #[test]
 fn two_lines_and_the_bridge_have_their_figures_with_groups_and_weather() {
     let scratch = inputs();
-    let cases: [(&str, [f64; 2], &[(&str, f64)]); 11] = [
+    type Birnbaums<'a> = &'a [(&'a str, f64)];
+    let cases: [(&str, [f64; 2], Birnbaums<'_>); 11] = [
         ("pair.dot", [1.300172012757e-6, 2.277901366351e-3], &[("1", 1.1402508552e-3)]),
         (
             "pair.dot towers.csv",

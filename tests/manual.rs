@@ -199,7 +199,7 @@ fn every_link_in_the_manual_leads_to_a_file_and_its_heading() {
 #[test]
 fn every_command_has_an_example_that_runs() {
     let (help, folder) = (stdout(&["--help"]), workplace());
-    let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+    let listed = help.split_once("?\n").unwrap().1.lines().take_while(|&line| line != "Options:");
     for command in listed
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|&name| !["", "help"].contains(&name))

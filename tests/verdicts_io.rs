@@ -227,7 +227,7 @@ fn every_writer_follows_a_link_and_keeps_it_whether_or_not_it_dangles() {
 fn nothing_is_written_under_the_name_of_another_kind_of_file() {
     let scratch = Scratch::new();
     for (command, name, cure) in [
-        (&["analyze", GRID][..], "results.xlsx", ".csv"),
+        (&["analyze", GRID, "--format", "csv"][..], "results.xlsx", ".csv"),
         (&["analyze", GRID, "--format", "csv"], "results.XLS", ".csv"),
         (&["copt", "2x10@0.1"], "table.png", "--chart"),
         (&["check", GRID], "check.pdf", ".txt"),

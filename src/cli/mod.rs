@@ -35,7 +35,11 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 }
 
 fn execute(args: impl Iterator<Item = OsString>, mut session: Session) -> u8 {
-    let matches = Cli::command().try_get_matches_from(args);
+    let (args, mut command) = (args.collect::<Vec<_>>(), Cli::command());
+    if args.get(1).and_then(|first| command.find_subcommand(first)).is_none() {
+        command = commands::help::by_question(command);
+    }
+    let matches = command.try_get_matches_from(args);
     let (cli, matches) = match matches.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
         Ok(parsed) => parsed,
         Err(message) => {

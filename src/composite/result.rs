@@ -105,6 +105,8 @@ pub struct ComponentRisk {
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub label: String,
+    /// Its class, its ends and its row in the file.
+    pub identity: crate::model::Identity,
     /// Its own unavailability, q.
     pub unavailability: f64,
     /// ∂LOLP/∂q.
@@ -182,6 +184,8 @@ pub struct Composite {
     pub rating_scale: f64,
     /// What the components are ranked by.
     pub ranking: Ranking,
+    /// The one kind of component that is listed, if the list was narrowed.
+    pub only_kind: Option<&'static str>,
     /// The peak of the study's load points together.
     pub demand: Megawatts,
     /// The peak of all the loads that compete, which is more where the study has targets.
@@ -255,6 +259,7 @@ impl ComponentRisk {
             id: component.id.clone(),
             kind: component.kind(),
             label: component.description(study.network()),
+            identity: study.identity(component.origin),
             unavailability: study.availability(id).q(),
             birnbaum: failed[PROBABILITY],
             birnbaum_mw: failed[POWER],
@@ -339,6 +344,7 @@ impl Composite {
             flow: if problem.dc.is_some() { Flow::Dc } else { Flow::Transport },
             rating_scale: 1.0,
             ranking: Ranking::default(),
+            only_kind: None,
             demand: Megawatts::from_watts(grid.judged_demand),
             total_demand: Megawatts::from_watts(grid.total_demand),
             installed: Megawatts::from_watts(grid.installed),
@@ -364,6 +370,13 @@ impl Composite {
             let measure = c.measure(ranking);
             (measure.is_none(), measure.map(signed), signed(c.birnbaum_mw), c.component)
         });
+    }
+
+    /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
+    pub fn keep_kind(&mut self, kind: &str) -> crate::base::Result<()> {
+        self.only_kind =
+            Some(crate::model::retain_kind(&mut self.components, |c| [c.identity.class(), c.kind.name()], kind)?);
+        Ok(())
     }
 
     /// How well the system's own figures are known. Each other figure says so for itself.
@@ -402,6 +415,8 @@ struct Document<'a> {
     energy_basis: &'static str,
     warnings: Vec<String>,
     ranked_by: Ranking,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    only_kind: Option<&'static str>,
     system: Risk,
     #[serde(skip_serializing_if = "Option::is_none")]
     if_independent: Option<Risk>,
@@ -434,6 +449,7 @@ impl Composite {
                 .chain(self.warnings.iter().map(|own| own.message().to_owned()))
                 .collect(),
             ranked_by: self.ranking,
+            only_kind: self.only_kind,
             system: self.system,
             if_independent: self.if_independent,
             causes: self.causes,
@@ -469,6 +485,7 @@ impl Serialize for ComponentRisk {
         map.serialize_entry("id", &self.id)?;
         map.serialize_entry("kind", &self.kind)?;
         map.serialize_entry("label", &self.label)?;
+        self.identity.serialize_into(&mut map)?;
         map.serialize_entry("unavailability", &self.unavailability)?;
         map.estimate("birnbaum", self.birnbaum)?;
         map.estimate("birnbaum_mw", self.birnbaum_mw)?;

@@ -167,6 +167,9 @@ pub struct Contributor {
     pub class: Option<&'static str>,
     /// Its label, or else where it is.
     pub label: String,
+    /// Its ends and its row in the file.
+    #[serde(flatten)]
+    pub identity: crate::model::Identity,
     /// Its share. Two components halve what they cause together.
     #[serde(flatten)]
     pub share: Share,
@@ -175,7 +178,8 @@ pub struct Contributor {
 }
 
 impl Contributor {
-    fn new(network: &Network, element: Element, by_cause: ByCause) -> Self {
+    fn new(study: &crate::model::Study, element: Element, by_cause: ByCause) -> Self {
+        let network = study.network();
         let (kind, id) = kind_and_id(network, element);
         let class = match element {
             Element::Branch(index) if network.branches()[index].is_normally_open() => Some("tie"),
@@ -190,6 +194,7 @@ impl Contributor {
             kind,
             class,
             label: element.description(network),
+            identity: study.identity(element).classless(),
             share: by_cause.total(),
             by_cause,
         }
@@ -215,6 +220,8 @@ pub struct Interruptions {
     pub momentary_minutes: f64,
     /// The index by which `components` and `devices` are sorted.
     pub ranked_by: Index,
+    /// The one kind of component that is listed, if the list was narrowed.
+    pub only_kind: Option<&'static str>,
     /// The system's indices.
     pub system: SystemIndices,
     /// With the most hours first.
@@ -254,7 +261,7 @@ impl Interruptions {
             let switch = scheme.switches[vertex]?;
             let mut by_cause = ByCause::default();
             *by_cause.get_mut(Cause::Stuck) = share;
-            let branch = Contributor::new(network, Element::Branch(switch.branch as usize), by_cause);
+            let branch = Contributor::new(scheme.study, Element::Branch(switch.branch as usize), by_cause);
             let label = if switch.end.is_some() { scheme.switch_name(&switch) } else { branch.label.clone() };
             Some(Contributor { id: scheme.switch_id(&switch), class: Some(switch.device?.name()), label, ..branch })
         };
@@ -271,9 +278,12 @@ impl Interruptions {
             stopped: totals.stop,
             momentary_minutes: options.momentary_minutes,
             ranked_by: Index::default(),
+            only_kind: None,
             system,
             load_points,
-            components: members.map(|(member, shares)| Contributor::new(network, member.element, shares)).collect(),
+            components: members
+                .map(|(member, shares)| Contributor::new(scheme.study, member.element, shares))
+                .collect(),
             devices: totals.stuck.iter().filter_map(device).collect(),
             events: events.unwrap_or_default(),
             event_count,
@@ -292,6 +302,16 @@ impl Interruptions {
         for list in [&mut self.components, &mut self.devices] {
             list.sort_by_cached_key(|each| descending(each.share.of(index).into()));
         }
+    }
+
+    /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
+    pub fn keep_kind(&mut self, kind: &str) -> crate::base::Result<()> {
+        self.only_kind = Some(crate::model::retain_kind(
+            &mut self.components,
+            |c| [c.class.unwrap_or(c.identity.class()), c.kind.name()],
+            kind,
+        )?);
+        Ok(())
     }
 
     /// The load point of this name.
@@ -316,6 +336,7 @@ impl Interruptions {
             momentary_minutes: self.momentary_minutes,
             weighting: if self.system.customers.is_some() { "customers" } else { "equal" },
             ranked_by: self.ranked_by,
+            only_kind: self.only_kind,
             warnings: &self.all_warnings,
             notes: &self.notes,
             system: &self.system,
@@ -368,6 +389,8 @@ struct Document<'a> {
     momentary_minutes: f64,
     weighting: &'static str,
     ranked_by: Index,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    only_kind: Option<&'static str>,
     warnings: &'a Warnings,
     notes: &'a [String],
     system: &'a SystemIndices,

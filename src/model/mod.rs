@@ -28,7 +28,10 @@ pub use request::{Request, Requests};
 pub(crate) use schedule::{Naming, stretches};
 pub use schedule::{PlannedOutage, Schedule};
 pub use sparse::Sparse;
-pub use study::{ComponentId, ComponentKind, Graph, Link, LoadPoint, Study, StudyBuilder, Supply, Vertex, Weighting};
+pub use study::{
+    ComponentId, ComponentKind, Graph, Identity, Link, LoadPoint, Study, StudyBuilder, Supply, Vertex, Weighting,
+};
+pub(crate) use study::{SourceId, retain_kind};
 pub use unit::{Fleet, Unit};
 
 /// The hours in a year, wherever a rate or a yearly figure needs them.

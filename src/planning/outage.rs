@@ -73,6 +73,8 @@ pub struct Outage {
     pub ids: Vec<String>,
     /// Their labels, or else where they are.
     pub labels: Vec<String>,
+    /// In a list of single outages: the component's class, its ends and its row in the file.
+    pub identity: Option<crate::model::Identity>,
     /// The system's risk while they are.
     pub risk: Risk,
     /// The factor on the normal [`Risk::figure`]. In a composite study of some targets, it may be under 1.
@@ -105,6 +107,7 @@ impl Outage {
     pub(super) fn serialize_into<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("ids", &self.ids)?;
         map.serialize_entry("labels", &self.labels)?;
+        self.identity.iter().try_for_each(|identity| identity.serialize_into(map))?;
         self.risk.serialize_into(map)?;
         map.estimate("times_normal", self.times_normal)?;
         map.serialize_entry("disconnects", &self.disconnects)?;
@@ -189,6 +192,29 @@ pub struct Outages {
     /// For pairs, which were solved and which are left out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub screening: Option<Screening>,
+    /// The one kind of component that is listed, if the list was narrowed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only_kind: Option<&'static str>,
     /// Worst first.
     pub outages: Vec<Outage>,
+}
+
+impl Outages {
+    pub(super) fn new(basis: Basis, screening: Option<Screening>, outages: Vec<Outage>) -> Self {
+        Self { basis, screening, only_kind: None, outages }
+    }
+
+    /// Keeps only the outages whose components are all of one kind, such as `line`. It is an error
+    /// if the study, which must be the one that gave this result, has no such component.
+    pub fn keep_kind(&mut self, study: &crate::model::Study, kind: &str) -> Result<()> {
+        let kind = study.kind_named(kind)?;
+        self.outages.retain(|outage| outage.components.iter().all(|&id| study.words_for(id).contains(&kind)));
+        self.only_kind = Some(kind);
+        Ok(())
+    }
+
+    /// How many components the list was drawn from.
+    pub(crate) fn component_count(&self, study: &crate::model::Study) -> usize {
+        study.components_of_kind(self.only_kind).map_or(0, |ids| ids.len())
+    }
 }

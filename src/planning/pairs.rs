@@ -145,7 +145,7 @@ impl Planner<'_> {
             sheds_complete: is_composite
                 .then(|| listed + found_clear == pairs || screens_flows && singles_stop.or(flows_stop).is_none()),
         };
-        Ok(Outages { basis: self.basis(&outages, stop), screening: Some(screening), outages })
+        Ok(Outages::new(self.basis(&outages, stop), Some(screening), outages))
     }
 
     /// What each of `pairs` sheds, where the model can tell.

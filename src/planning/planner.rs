@@ -148,9 +148,11 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn rank_singles(&self, cases: &[Case], stop: Option<Stop>) -> Outages {
-        let mut outages: Vec<Outage> = cases.iter().map(|case| self.outage(case, &self.normal)).collect();
+        let identity = |case: &Case| Some(self.study.identity(self.study.component(case.out[0]).origin));
+        let outage = |case| Outage { identity: identity(case), ..self.outage(case, &self.normal) };
+        let mut outages: Vec<Outage> = cases.iter().map(outage).collect();
         outages.sort_by_cached_key(|outage| riskiest_first(&outage.risk));
-        Outages { basis: self.basis(&outages, stop), screening: None, outages }
+        Outages::new(self.basis(&outages, stop), None, outages)
     }
 
     /// The named components out at the same time and then, if there are several, each alone.
@@ -178,7 +180,7 @@ impl<'a> Planner<'a> {
         if let [together, parts @ ..] = &cases[..] {
             outages[0].overlap = self.overlap(together, &parts.iter().collect::<Vec<_>>(), &self.normal);
         }
-        Ok(Outages { basis: self.basis(&outages, stop), screening: None, outages })
+        Ok(Outages::new(self.basis(&outages, stop), None, outages))
     }
 
     pub(super) fn effect_of_many(&self, out: &[ComponentId]) -> Result<Effect> {
@@ -208,6 +210,7 @@ impl<'a> Planner<'a> {
             components: case.out.clone(),
             ids: self.references(&case.out),
             labels: case.out.iter().map(|&id| study.component(id).description(study.network())).collect(),
+            identity: None,
             risk: case.risk,
             times_normal: self.times_normal(case, normal),
             disconnects: self.names(&cut_off),

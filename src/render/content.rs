@@ -33,7 +33,13 @@ impl Content {
         };
         let (promised, cure) = match ending.as_str() {
             ending if own == Some(ending) => return Ok(()),
-            ending if WORKBOOKS.contains(&ending) => ("a workbook", "for a spreadsheet, end the name in .csv"),
+            ending if WORKBOOKS.contains(&ending) => (
+                "a workbook",
+                flags::or_else(
+                    "for a spreadsheet, end the name in .csv, or in .xlsx with no --format",
+                    "for a spreadsheet, end the name in .csv",
+                ),
+            ),
             ending if PICTURES.contains(&ending) => (
                 "a picture",
                 flags::or_else(

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::{
     base::{Certainty, Estimate},
-    model::Megawatts,
+    model::{Identity, Megawatts},
 };
 
 /// Writes one table.
@@ -40,6 +40,18 @@ pub(crate) fn with_ends(estimate: impl Into<Option<Estimate>>) -> [Cell; 3] {
 /// The headers that go with [`with_ends`].
 pub(crate) fn headers_with_ends(name: &str) -> [Cell; 3] {
     ["", "_lower", "_upper"].map(|suffix| Cell(format!("{name}{suffix}")))
+}
+
+/// The last headers of a table that has components: `class` first, and then those of [`identity`].
+pub(crate) fn identity_headers() -> impl Iterator<Item = Cell> {
+    ["class"].into_iter().chain(Identity::TEXTS).chain(["voltage_kv"]).map(Cell::from)
+}
+
+/// Empty cells for a row that is no component.
+pub(crate) fn identity(identity: Option<&Identity>) -> impl Iterator<Item = Cell> + use<> {
+    let texts = identity.map(Identity::texts).unwrap_or_default().map(|text| Cell::from(text.as_deref()));
+    let (class, voltage) = (identity.map(Identity::class), identity.and_then(Identity::voltage_kv));
+    [class.into()].into_iter().chain(texts).chain([voltage.into()])
 }
 
 /// What the `_lower` and `_upper` columns of a row are.

@@ -15,7 +15,7 @@
 //!
 //! | Item | Makes |
 //! |---|---|
-//! | [`Printer`] | Any result as a terminal table, JSON, CSV or a chart |
+//! | [`Printer`] | Any result as a terminal table, JSON, CSV, a workbook or a chart |
 //! | [`Map`] | The grid coloured by risk, as a picture or as DOT |
 //! | [`Report`] | One self-contained HTML page for a maintenance meeting |
 //! | [`export`] | A network as DOT, tables or a workbook |
@@ -38,6 +38,7 @@ mod standing;
 pub(crate) mod text;
 pub(crate) mod views;
 mod wording;
+mod workbook;
 
 use std::io::{self, Write};
 

@@ -71,6 +71,8 @@ pub struct Printer<'a> {
     shortfalls: Vec<String>,
     /// What the result assumes, which CSV has no room for.
     notes: Vec<String>,
+    /// That only one kind of component is ranked, which every finding must be read with.
+    scope: Option<String>,
 }
 
 type MakeView<'a> = dyn Fn(Option<usize>, &Control) -> Box<dyn View + 'a> + Send + Sync + 'a;
@@ -78,7 +80,13 @@ type MakeView<'a> = dyn Fn(Option<usize>, &Control) -> Box<dyn View + 'a> + Send
 impl<'a> Printer<'a> {
     fn new<V: View + 'a>(view: impl Fn(Option<usize>, &Control) -> V + Send + Sync + 'a) -> Self {
         let view: Box<MakeView<'a>> = Box::new(move |top, control| Box::new(view(top, control)));
-        Self { view, top: None, control: Control::new(), shortfalls: Vec::new(), notes: Vec::new() }
+        Self { view, top: None, control: Control::new(), shortfalls: Vec::new(), notes: Vec::new(), scope: None }
+    }
+
+    fn of_kind(self, kind: Option<&str>) -> Self {
+        let scope =
+            kind.map(|kind| format!("Only components of the kind \"{kind}\" are ranked. All kinds can still fail."));
+        Self { scope, ..self }
     }
 
     /// The findings, the worst load points and the leading components. As CSV, the load points.
@@ -98,6 +106,7 @@ impl<'a> Printer<'a> {
     fn with_caveats(self, analysis: &Analysis) -> Self {
         let shortfalls = (!analysis.converged).then(|| findings::certainty(analysis)).into_iter().collect();
         Self { shortfalls, notes: analysis.notes.iter().map(findings::note).collect(), ..self }
+            .of_kind(analysis.only_kind)
     }
 
     /// Reliability and importance at each value. The chart has a curve of `drawn` for each leading component.
@@ -105,6 +114,7 @@ impl<'a> Printer<'a> {
         let view = move |top| SweepView { study, sweep, drawn, top };
         let notes = sweep.notes.iter().map(findings::note).collect();
         Self { shortfalls: view(None).shortfalls(), notes, ..Self::new(move |top, _| view(top)) }
+            .of_kind(sweep.points.first().and_then(|point| point.analysis.only_kind))
     }
 
     /// Whether the ranking holds with uncertain data. The chart has importance with its ranges, and a tornado.
@@ -112,6 +122,7 @@ impl<'a> Printer<'a> {
         let shortfalls = result.stopped.map(|_| uncertainty::findings::certainty(result)).into_iter().collect();
         let notes = result.notes.iter().map(findings::note).collect();
         Self { shortfalls, notes, ..Self::new(move |top, _| UncertaintyView { study, result, top }) }
+            .of_kind(result.only_kind)
     }
 
     /// Minimal paths or cuts, and the figures that follow from cuts that were quantified.
@@ -150,11 +161,12 @@ impl<'a> Printer<'a> {
     /// The result of [`Planner::singles`](crate::maintenance::Planner::singles).
     pub fn singles(study: &'a Study, result: &'a Outages) -> Self {
         Self::new(move |top, _| OutagesView { study, result, question: Question::Singles, top })
+            .of_kind(result.only_kind)
     }
 
     /// The result of [`Planner::pairs`](crate::maintenance::Planner::pairs).
     pub fn pairs(study: &'a Study, result: &'a Outages) -> Self {
-        Self::new(move |top, _| OutagesView { study, result, question: Question::Pairs, top })
+        Self::new(move |top, _| OutagesView { study, result, question: Question::Pairs, top }).of_kind(result.only_kind)
     }
 
     /// The result of [`Planner::together`](crate::maintenance::Planner::together).
@@ -191,6 +203,7 @@ impl<'a> Printer<'a> {
     pub fn comparison(result: &'a Comparison) -> Self {
         let view = move |top| ComparisonView { result, top };
         Self { shortfalls: view(None).shortfalls(), notes: result.notes.clone(), ..Self::new(move |top, _| view(top)) }
+            .of_kind(result.only_kind)
     }
 
     /// A fleet's capacity outage probability table.
@@ -221,7 +234,7 @@ impl<'a> Printer<'a> {
 
     /// The megawatts at risk, their causes, and the load points and components behind them.
     pub fn composite(result: &'a Composite) -> Self {
-        Self::new(move |top, _| CompositeView::new(result, top))
+        Self::new(move |top, _| CompositeView::new(result, top)).of_kind(result.only_kind)
     }
 
     /// The indices, their causes, and the load points and components behind them. As CSV, the load points.
@@ -241,6 +254,7 @@ impl<'a> Printer<'a> {
             None => (Vec::new(), [&[certainty], &result.notes[..]].concat()),
         };
         Self { shortfalls, notes, ..Self::new(move |top, _| InterruptionsView { result, top, lists_components }) }
+            .of_kind(result.only_kind)
     }
 
     /// What a file holds, and what looks wrong with it.
@@ -263,7 +277,10 @@ impl<'a> Printer<'a> {
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let view = (self.view)(self.top, &self.control);
         match format {
-            Format::Table => view.text(out),
+            Format::Table => {
+                self.scope.iter().try_for_each(|scope| super::text::paragraph(out, scope))?;
+                view.text(out)
+            }
             Format::Json => view.json(out),
             Format::Csv => {
                 let mut csv = Csv::new(out);
@@ -276,6 +293,21 @@ impl<'a> Printer<'a> {
     /// The result as text.
     pub fn print(&self, format: Format) -> String {
         super::text::in_memory(|out| self.write(format, out))
+    }
+
+    /// The bytes of an xlsx workbook: a summary, and a sheet for each list of the JSON document.
+    /// It is an error if a list has more rows than a sheet can hold.
+    pub fn workbook(&self) -> crate::base::Result<Vec<u8>> {
+        // The findings come before a table's first empty line. A line that is full goes on in the next.
+        let text = self.print(Format::Table);
+        let mut findings: Vec<String> = Vec::new();
+        for line in text.lines().take_while(|line| !line.is_empty()) {
+            match findings.last_mut().filter(|last| !last.ends_with(['.', ':'])) {
+                Some(last) => *last = format!("{last} {line}"),
+                None => findings.push(line.to_owned()),
+            }
+        }
+        super::workbook::of(self.print(Format::Json).as_bytes(), &findings)
     }
 
     /// The caveats that `format` has no words for, which a reader should be shown beside it.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, InterruptionOptions, ModelOptions, SolverOptions, StudyOptions},
+        options::{ChartOptions, InterruptionOptions, KindOption, ModelOptions, SolverOptions, StudyOptions},
         session::Session,
     },
     model::Study,
@@ -31,6 +31,8 @@ pub struct Args {
     #[command(flatten)]
     solver: SolverOptions,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     output: ChartOptions,
 }
 
@@ -45,7 +47,8 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let (judge, names) = (args.model.judge(Some(&args.interruptions), session)?, names(&paths));
     args.output.check(session)?;
     let cases: Vec<(&str, &Study)> = names.iter().map(String::as_str).zip(&studies).collect();
-    let result = compare(&cases, &judge, &args.solver.settings(session))?;
+    let mut result = compare(&cases, &judge, &args.solver.settings(session))?;
+    args.kind.apply(|kind| result.keep_kind(&studies, kind))?;
     session.warn(&result.warnings);
     args.output.emit(Printer::comparison(&result), session)
 }

@@ -3,7 +3,7 @@
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, CompositeOptions, SolverOptions, StudyOptions},
+        options::{ChartOptions, CompositeOptions, KindOption, SolverOptions, StudyOptions},
         session::Session,
     },
     composite::{self, Ranking},
@@ -26,14 +26,18 @@ pub struct Args {
     #[arg(long, value_enum, value_name = "MEASURE", default_value_t, help_heading = "Output")]
     rank_by: Ranking,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     output: ChartOptions,
 }
 
 pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let study = args.study.load(session)?;
+    args.kind.check(&study)?;
     let options = args.composite.options(session)?;
     let mut result = composite::assess(&study, &options, &args.solver.settings(session))?;
     session.warn(&result.warnings);
     result.rank_by(args.rank_by);
+    args.kind.apply(|kind| result.keep_kind(kind))?;
     args.output.emit(Printer::composite(&result), session)
 }

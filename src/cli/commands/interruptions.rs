@@ -3,7 +3,7 @@
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, InterruptionOptions, SolverOptions, StudyOptions},
+        options::{ChartOptions, InterruptionOptions, KindOption, SolverOptions, StudyOptions},
         session::Session,
     },
     interruptions::Index,
@@ -34,6 +34,8 @@ pub struct Args {
     #[arg(long, help_heading = "Output")]
     components: bool,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     output: ChartOptions,
 }
 
@@ -41,6 +43,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let study = args.study.load_protected(session)?;
     let mut result = args.interruptions.assess(&study, &args.solver.settings(session), session)?;
     result.rank_by(args.rank_by);
+    args.kind.apply(|kind| result.keep_kind(kind))?;
     let printer = if args.components { Printer::interruption_shares(&result) } else { Printer::interruptions(&result) };
     args.output.emit(printer, session)?;
     session.discard((result, study));

@@ -12,6 +12,7 @@ mod cuts;
 mod draw;
 mod events;
 mod example;
+pub(super) mod help;
 mod importance;
 mod interruptions;
 mod man;

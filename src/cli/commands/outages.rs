@@ -3,10 +3,10 @@
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, Model, PlanningOptions},
+        options::{ChartOptions, KindOption, Model, PlanningOptions},
         session::Session,
     },
-    planning::Planner,
+    planning::{Outages, Planner},
     render::Printer,
 };
 
@@ -17,6 +17,7 @@ use crate::{
   gridrel outages networks/ikrpn.dot --together 7 20
   gridrel outages networks/ikrpn.dot --schedule networks/ikrpn-schedule.csv")]
 #[command(mut_arg("by", |arg| arg.value_parser(Model::Interruptions.all_but())))]
+#[command(mut_arg("kind", |arg| arg.conflicts_with_all(["together", "schedule"])))]
 pub struct Args {
     /// Say whether these components can be out at the same time
     #[arg(long, value_name = "ID", num_args = 1.., conflicts_with_all = ["pairs", "schedule"], help_heading = "Outages")]
@@ -27,18 +28,22 @@ pub struct Args {
     #[command(flatten)]
     planning: PlanningOptions,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     output: ChartOptions,
 }
 
 pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let (study, schedule, options) = args.planning.load(&args.together, session)?;
+    args.kind.check(&study)?;
+    let of_kind = |mut result: Outages| args.kind.apply(|kind| result.keep_kind(&study, kind)).map(|()| result);
     let new = if schedule.is_some() { Planner::for_plans } else { Planner::new };
     let planner = new(&study, &options, &args.planning.solver.settings(session))?;
     session.warn(planner.warnings());
     match (&schedule, args.pairs, &args.together[..]) {
         (Some(schedule), ..) => args.output.emit(Printer::timeline(&study, &planner.timeline(schedule)?), session),
-        (_, true, _) => args.output.emit(Printer::pairs(&study, &planner.pairs()?), session),
-        (_, _, []) => args.output.emit(Printer::singles(&study, &planner.singles()?), session),
+        (_, true, _) => args.output.emit(Printer::pairs(&study, &of_kind(planner.pairs()?)?), session),
+        (_, _, []) => args.output.emit(Printer::singles(&study, &of_kind(planner.singles()?)?), session),
         (_, _, ids) => args.output.emit(Printer::together(&study, &planner.together(ids)?), session),
     }
 }

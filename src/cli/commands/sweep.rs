@@ -3,7 +3,7 @@
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, SolverOptions, StudyOptions},
+        options::{ChartOptions, KindOption, SolverOptions, StudyOptions},
         session::Session,
     },
     connectivity::analysis::{Measure, SweepOptions, parse_values, sweep},
@@ -29,6 +29,8 @@ pub struct Args {
     #[command(flatten)]
     study: StudyOptions,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     output: ChartOptions,
     /// The measure that ranks the components, and that the chart draws [default: criticality; the chart draws Birnbaum]
     #[arg(long, value_enum, value_name = "MEASURE", help_heading = "Output")]
@@ -45,7 +47,9 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let mut network = args.study.network.read(session)?;
     options.prepare(&mut network);
     let study = args.study.build(network, &[], session)?;
+    args.kind.check(&study)?;
     let mut sweep = sweep(&study, &options, &args.solver.settings(session))?;
     sweep.rank_by(args.rank_by.unwrap_or_default());
+    args.kind.apply(|kind| sweep.keep_kind(kind))?;
     args.output.emit(Printer::sweep(&study, &sweep, args.rank_by.unwrap_or(Measure::Birnbaum)), session)
 }

@@ -3,7 +3,7 @@
 use crate::{
     base::Result,
     cli::{
-        options::{ChartOptions, SolverOptions, StudyOptions, UncertaintyOptions},
+        options::{ChartOptions, KindOption, SolverOptions, StudyOptions, UncertaintyOptions},
         session::Session,
     },
     connectivity::{analysis::Measure, uncertainty::assess},
@@ -24,15 +24,15 @@ pub struct Args {
     /// The measure that ranks the components
     #[arg(long, value_enum, value_name = "MEASURE", default_value_t, help_heading = "Output")]
     rank_by: Measure,
-    /// Rank only one kind: line, transformer, breaker, branch, node, unit, group and so on
-    #[arg(long, help_heading = "Output")]
-    kind: Option<String>,
+    #[command(flatten)]
+    kind: KindOption,
     #[command(flatten)]
     solver: SolverOptions,
 }
 
 pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let study = args.study.load(session)?;
-    let result = assess(&study, &args.doubt.options(args.rank_by, args.kind.clone()), &args.solver.settings(session))?;
+    let result =
+        assess(&study, &args.doubt.options(args.rank_by, args.kind.kind.clone()), &args.solver.settings(session))?;
     args.output.emit(Printer::uncertainty(&study, &result), session)
 }

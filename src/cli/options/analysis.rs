@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::{ChartOptions, SolverOptions, StudyOptions};
+use super::{ChartOptions, KindOption, SolverOptions, StudyOptions};
 use crate::{
     base::{Result, Settings},
     cli::session::Session,
@@ -21,6 +21,8 @@ pub struct AnalysisOptions {
     #[arg(long, value_enum, value_name = "MEASURE", default_value_t, help_heading = "Output")]
     rank_by: Measure,
     #[command(flatten)]
+    kind: KindOption,
+    #[command(flatten)]
     solver: SolverOptions,
 }
 
@@ -28,8 +30,10 @@ impl AnalysisOptions {
     pub fn analyze(&self, session: &mut Session) -> Result<(Study, Settings, Analysis)> {
         let study = self.study.load(session)?.without_places();
         let settings = self.solver.settings(session);
-        let shortlist = Shortlist { measure: self.rank_by, top: self.output.most_rows(RANKING_SHOWN) };
-        let analysis = analyze_for(&study, &settings, shortlist)?;
+        self.kind.check(&study)?;
+        let top = self.output.most_rows(RANKING_SHOWN).filter(|_| self.kind.kind.is_none());
+        let mut analysis = analyze_for(&study, &settings, Shortlist { measure: self.rank_by, top })?;
+        self.kind.apply(|kind| analysis.keep_kind(kind))?;
         Ok((study, settings, analysis))
     }
 }

@@ -24,7 +24,7 @@ pub(super) use self::{
     judge::ModelOptions,
     load::{CompositeOptions, read_loads, read_loads_net_of},
     network::{NetworkOptions, StudyOptions},
-    output::{ChartOptions, OutputOptions, picture},
+    output::{ChartOptions, KindOption, OutputOptions, picture},
     planning::{PlanningOptions, read_schedule},
     sets::SetOptions,
     solver::{LimitOptions, SamplingOptions, SolverOptions},

@@ -22,7 +22,7 @@ pub struct OutputOptions {
     /// The form of the result [default: table, or as the name after -o ends]
     #[arg(long, value_enum, help_heading = "Output")]
     format: Option<Format>,
-    /// Write the result to this file
+    /// Write the result to this file; FILE.xlsx is a workbook with every table
     #[arg(short, long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(text_file), help_heading = "Output")]
     output: Option<PathBuf>,
     /// Show only the first N rows; without it, JSON and CSV hold every row
@@ -33,16 +33,24 @@ pub struct OutputOptions {
 impl OutputOptions {
     fn format(&self) -> Format {
         self.format.unwrap_or(match self.output.as_deref().map(extension).as_deref() {
-            Some("json") => Format::Json,
+            Some("json" | "xlsx") => Format::Json,
             Some("csv") => Format::Csv,
             _ => Format::Table,
         })
+    }
+
+    fn workbook(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| self.format.is_none() && extension(path) == "xlsx")
     }
 
     /// Also tells standard error what the format has no room for.
     pub fn emit(&self, printer: Printer<'_>, session: &Session) -> Result<()> {
         let (printer, format) = (printer.top(self.top), self.format());
         printer.remarks(format).for_each(|remark| session.note(remark));
+        if let Some(path) = self.workbook() {
+            let (writer, bytes) = (session.writer()?, printer.workbook()?);
+            return writer.write(Content::Workbook, Some(path), |out| out.write_all(&bytes));
+        }
         session.write(self.output.as_deref(), |out| printer.write(format, out))
     }
 }
@@ -79,6 +87,25 @@ impl ChartOptions {
     }
 }
 
+/// Narrows a ranking.
+#[derive(Args)]
+pub struct KindOption {
+    /// Rank only one kind: line, transformer, breaker, branch, node, unit, group and so on
+    #[arg(long, help_heading = "Output")]
+    pub kind: Option<String>,
+}
+
+impl KindOption {
+    /// Refuses a kind that the study does not have, before the work is done and not after.
+    pub fn check(&self, study: &crate::model::Study) -> Result<()> {
+        self.apply(|kind| study.kind_named(kind).map(drop))
+    }
+
+    pub fn apply(&self, keep: impl FnOnce(&str) -> Result<()>) -> Result<()> {
+        self.kind.as_deref().map_or(Ok(()), keep)
+    }
+}
+
 fn draw(printer: &Printer<'_>, path: &Path, session: &Session) -> Result<()> {
     let nothing =
         Diagnostic::new(Code::InvalidSetting, "this result has nothing to draw").with_help("leave out --chart");
@@ -87,7 +114,8 @@ fn draw(printer: &Printer<'_>, path: &Path, session: &Session) -> Result<()> {
 
 /// Refuses a wrong name before the work is done, and not after.
 fn text_file(path: PathBuf) -> Result<PathBuf, String> {
-    match Content::Text.check_name(&path) {
+    let content = if extension(&path) == "xlsx" { Content::Workbook } else { Content::Text };
+    match content.check_name(&path) {
         Ok(()) => Ok(path),
         Err(refusal) => Err(format!("{}; {}", refusal.message(), refusal.help().unwrap_or_default())),
     }

@@ -25,6 +25,8 @@ pub struct Importance {
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub label: String,
+    /// Its class, its ends and its row in the file.
+    pub identity: crate::model::Identity,
     /// Its own unavailability, q.
     pub unavailability: f64,
     /// U1 − U0.
@@ -52,6 +54,7 @@ impl Importance {
             id: component.id.clone(),
             kind: component.kind(),
             label: component.description(study.network()),
+            identity: study.identity(component.origin),
             unavailability: study.availability(id).q(),
             birnbaum: given.birnbaum,
             criticality: measure(Measure::Criticality),
@@ -126,6 +129,7 @@ impl Serialize for Importance {
         map.serialize_entry("id", &self.id)?;
         map.serialize_entry("kind", &self.kind)?;
         map.serialize_entry("label", &self.label)?;
+        self.identity.serialize_into(&mut map)?;
         map.serialize_entry("unavailability", &self.unavailability)?;
         map.estimate_with_ends("birnbaum", "birnbaum", self.birnbaum)?;
         for &(name, measure) in &Measure::NAMED[1..] {

@@ -116,6 +116,9 @@ pub struct Analysis {
     pub weighting: Weighting,
     /// The measure by which `components` is sorted.
     pub ranked_by: Measure,
+    /// The one kind of component that is listed, if the list was narrowed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only_kind: Option<&'static str>,
     /// The weighted mean over the load points.
     pub system: Indices,
     /// Where the study has common causes or weather: the same with neither.
@@ -179,6 +182,7 @@ impl Analysis {
             samples: solution.samples,
             weighting: study.weighting(),
             ranked_by: shortlist.measure,
+            only_kind: None,
             system: Indices {
                 unreliability: solution.system,
                 failures_per_year: frequencies.map(|frequencies| study.weighted_mean(frequencies)),
@@ -214,6 +218,13 @@ impl Analysis {
     pub fn rank_by(&mut self, measure: Measure) {
         self.ranked_by = measure;
         importance::rank(&mut self.components, measure);
+    }
+
+    /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
+    pub fn keep_kind(&mut self, kind: &str) -> crate::base::Result<()> {
+        self.only_kind =
+            Some(crate::model::retain_kind(&mut self.components, |c| [c.identity.class(), c.kind.name()], kind)?);
+        Ok(())
     }
 
     /// The load point of this name.

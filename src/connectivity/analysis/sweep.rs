@@ -91,6 +91,11 @@ impl Sweep {
         }
     }
 
+    /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
+    pub fn keep_kind(&mut self, kind: &str) -> Result<()> {
+        self.points.iter_mut().try_for_each(|point| point.analysis.keep_kind(kind))
+    }
+
     /// With only the first load points and components at each value.
     pub(crate) fn truncated(&self, top: usize) -> Self {
         let points = self.points.iter().map(|point| SweepPoint { analysis: point.analysis.truncated(top), ..*point });

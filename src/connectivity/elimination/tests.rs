@@ -171,10 +171,10 @@ fn a_compiled_study_serves_its_variants_exactly_pruned_and_by_regions() {
         for in_full in [false, true] {
             let (_, solutions) = check(LOW_START, true, in_full, 1e-11).unwrap();
             assert_eq!(solutions.len(), variants.len());
-            assert!(
-                solutions.iter().all(|found| found.system.is_exact() && found.failures_per_year.is_some() == in_full),
-                "seed {seed}"
-            );
+            for found in &solutions {
+                assert!(found.system.is_exact(), "seed {seed}: {:?}", found.system);
+                assert_eq!(found.failures_per_year.is_some(), in_full, "seed {seed}");
+            }
             exact += solutions.len();
         }
         for start in [LOW_START, Start { prefers_regions: true, ..LOW_START }] {

@@ -56,6 +56,8 @@ pub struct ComponentSpread {
     pub kind: ComponentKind,
     /// Its label, or else where it is.
     pub label: String,
+    /// Its class, its ends and its row in the file.
+    pub identity: crate::model::Identity,
     /// Its place at the stated rates, from 1.
     pub stated_rank: usize,
     /// That it ranks first.
@@ -103,6 +105,8 @@ pub struct Uncertainty {
     pub top_few: usize,
     /// What ranks the components.
     pub ranked_by: Measure,
+    /// The one kind of component that is ranked, if not all are.
+    pub only_kind: Option<&'static str>,
     /// The system's unreliability.
     pub system: Spread,
     /// The highest mean first.
@@ -132,6 +136,7 @@ impl Serialize for FirstRows<'_> {
         map.serialize_entry("error_factor", &all.error_factor)?;
         map.serialize_entry("top_few", &all.top_few)?;
         map.serialize_entry("ranked_by", &all.ranked_by)?;
+        all.only_kind.iter().try_for_each(|kind| map.serialize_entry("only_kind", kind))?;
         map.serialize_entry("steady", &all.steady)?;
         map.estimate("steady_probability", all.steady_probability)?;
         map.serialize_entry("system", &all.system)?;
@@ -165,6 +170,7 @@ impl Serialize for ComponentSpread {
         map.serialize_entry("id", &self.id)?;
         map.serialize_entry("kind", &self.kind)?;
         map.serialize_entry("label", &self.label)?;
+        self.identity.serialize_into(&mut map)?;
         map.serialize_entry("stated_rank", &self.stated_rank)?;
         map.estimate("probability_first", self.probability_first)?;
         map.estimate("probability_top", self.probability_top)?;

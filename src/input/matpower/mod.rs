@@ -112,7 +112,7 @@ pub(super) fn read(file: &Arc<SourceFile>, _: Option<&Path>) -> Result<Network> 
 /// A branch with a tap, a phase shift or two voltages is a transformer. Circuits are numbered in file order.
 fn add_branches(case: &mut Case, branches: &Table<'_>, base_mva: Option<f64>) -> Result<()> {
     let mut circuits: BTreeMap<_, u32> = BTreeMap::new();
-    for (row, place) in branches.rows() {
+    for (number, (row, place)) in (1..).zip(branches.rows()) {
         let (from, to) = (case.bus(row[F_BUS], "branch", &place)?, case.bus(row[T_BUS], "branch", &place)?);
         let circuit = circuits.entry((from.min(to), from.max(to))).or_default();
         *circuit += 1;
@@ -122,6 +122,7 @@ fn add_branches(case: &mut Case, branches: &Table<'_>, base_mva: Option<f64>) ->
             in_service: is_in_service(row[BR_STATUS], &place)?,
             kind: Some(if transforms { BranchKind::Transformer } else { BranchKind::Line }),
             circuit: Some(circuit.to_compact_string()),
+            source_id: crate::model::SourceId::Row(number),
             ..Branch::new(from, to)
         };
         set_impedance(&mut branch, |branch| {

@@ -91,11 +91,18 @@ fn begin<E: From<Error>>(
 ) -> Result<Branch, E> {
     let (from, to) = (end(Field::From)?, end(Field::To)?);
     let third = row.name(Field::Third)?.map(|_| end(Field::Third)).transpose()?;
-    let id = match identity(row)?.0 {
-        Some(id) if context.clashing.contains(id) => format_compact!("{}:{id}", context.name),
-        id => id.unwrap_or_default().into(),
-    };
-    Ok(Branch { id, from, to, third, place: Some(row.place()), ..blank.clone() })
+    let own = identity(row)?.0.unwrap_or_default();
+    let table = context.clashing.contains(own).then_some(context.name);
+    let id = table.map_or_else(|| own.into(), |table| format_compact!("{table}:{own}"));
+    Ok(Branch {
+        id,
+        source_id: crate::model::SourceId::within(table, own),
+        from,
+        to,
+        third,
+        place: Some(row.place()),
+        ..blank.clone()
+    })
 }
 
 /// Sets all else that the row gives of its branch.

@@ -98,14 +98,7 @@ impl Component {
 
     /// `line`, `transformer`, a device such as `breaker`, or else its kind.
     pub fn class(&self, network: &Network) -> &'static str {
-        match self.origin {
-            Element::Branch(index) => match &network.branches()[index] {
-                branch if let Some(device) = branch.operation.device => device.name(),
-                branch if network.is_transformer(branch) => "transformer",
-                _ => "line",
-            },
-            _ => self.kind().name(),
-        }
+        self.origin.class(network)
     }
 
     /// The class of data with whose other members its rate is wrong, if it has one.
@@ -119,12 +112,7 @@ impl Component {
     }
 
     pub fn kind(&self) -> ComponentKind {
-        match self.origin {
-            Element::Branch(_) => ComponentKind::Branch,
-            Element::Node(_) => ComponentKind::Node,
-            Element::Unit(..) => ComponentKind::Unit,
-            Element::Group(_) => ComponentKind::Group,
-        }
+        self.origin.kind()
     }
 
     /// The id that names this component alone, for lists with no `kind`: `3`, or `node:3`
@@ -150,6 +138,26 @@ impl Component {
 }
 
 impl Element {
+    fn kind(self) -> ComponentKind {
+        match self {
+            Element::Branch(_) => ComponentKind::Branch,
+            Element::Node(_) => ComponentKind::Node,
+            Element::Unit(..) => ComponentKind::Unit,
+            Element::Group(_) => ComponentKind::Group,
+        }
+    }
+
+    pub(super) fn class(self, network: &Network) -> &'static str {
+        match self {
+            Element::Branch(index) => match &network.branches()[index] {
+                branch if let Some(device) = branch.operation.device => device.name(),
+                branch if network.is_transformer(branch) => "transformer",
+                _ => "line",
+            },
+            _ => self.kind().name(),
+        }
+    }
+
     fn label(self, network: &Network) -> Option<&str> {
         match self {
             Element::Branch(index) => network.branches()[index].extra.label.as_deref(),

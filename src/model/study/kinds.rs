@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Component, ComponentId, Study};
 use crate::base::{
-    Code, Diagnostic, Result,
+    Code, Diagnostic, Error, Result,
     wording::{did_you_mean, listed},
 };
 
@@ -24,20 +24,49 @@ impl Study {
         }
     }
 
-    fn select(&self, wanted: &str, lists_data_classes: bool) -> Result<Vec<ComponentId>> {
-        let words = |component: &Component| [component.class(&self.network), component.kind().name()];
-        let typed = wanted.to_lowercase().replace("bus", "node");
-        let is_meant = |word: &&str| typed.strip_prefix(*word).is_some_and(|rest| matches!(rest, "" | "s" | "es"));
-        let found: Vec<_> = self.component_ids().filter(|&id| words(self.component(id)).iter().any(is_meant)).collect();
-        if !found.is_empty() {
-            return Ok(found);
-        }
-        let classes = self.components.iter().filter(|_| lists_data_classes).filter_map(|c| c.data_class(&self.network));
-        let known: BTreeSet<&str> = self.components.iter().flat_map(words).chain(classes).collect();
-        let all = || format!("this network has {}", listed(known.iter().map(|name| format!("\"{name}\"")), 12));
-        let what = if lists_data_classes { "class" } else { "kind" };
-        Err(Diagnostic::new(Code::UnknownName, format!("no component is of the {what} \"{wanted}\""))
-            .with_help(did_you_mean(wanted, known.iter().copied()).unwrap_or_else(all))
-            .into())
+    /// The word of this study that `wanted` means. It is an error if no component is of that kind.
+    pub(crate) fn kind_named(&self, wanted: &str) -> Result<&'static str> {
+        let words = || self.component_ids().flat_map(|id| self.words_for(id));
+        meant(words(), wanted).ok_or_else(|| unknown("kind", wanted, words()))
     }
+
+    /// A component's class and its kind.
+    pub(crate) fn words_for(&self, id: ComponentId) -> [&'static str; 2] {
+        let component: &Component = self.component(id);
+        [component.class(&self.network), component.kind().name()]
+    }
+
+    fn select(&self, wanted: &str, lists_data_classes: bool) -> Result<Vec<ComponentId>> {
+        let kind = self.kind_named(wanted).map_err(|error| {
+            let classes = self.components.iter().filter_map(|c| c.data_class(&self.network));
+            let words = self.component_ids().flat_map(|id| -> [&str; 2] { self.words_for(id) });
+            if lists_data_classes { unknown("class", wanted, words.chain(classes)) } else { error }
+        })?;
+        Ok(self.component_ids().filter(|&id| self.words_for(id).contains(&kind)).collect())
+    }
+}
+
+/// Keeps the rows that have the word that `wanted` means, and gives that word.
+pub(crate) fn retain_kind<T>(
+    rows: &mut Vec<T>,
+    words_for: impl Fn(&T) -> [&'static str; 2],
+    wanted: &str,
+) -> Result<&'static str> {
+    let words = rows.iter().flat_map(&words_for);
+    let kind = meant(words.clone(), wanted).ok_or_else(|| unknown("kind", wanted, words))?;
+    rows.retain(|row| words_for(row).contains(&kind));
+    Ok(kind)
+}
+
+fn meant(mut words: impl Iterator<Item = &'static str>, wanted: &str) -> Option<&'static str> {
+    let typed = wanted.to_lowercase().replace("buses", "node").replace("bus", "node");
+    words.find(|word| typed.strip_prefix(word).is_some_and(|rest| matches!(rest, "" | "s" | "es")))
+}
+
+fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let known: BTreeSet<&str> = known.collect();
+    let all = || format!("this network has {}", listed(known.iter().map(|name| format!("\"{name}\"")), 12));
+    Diagnostic::new(Code::UnknownName, format!("no component is of the {what} \"{wanted}\""))
+        .with_help(did_you_mean(wanted, known.iter().copied()).unwrap_or_else(all))
+        .into()
 }

@@ -4,6 +4,7 @@ mod builder;
 mod component;
 mod graph;
 mod groups;
+mod identity;
 mod kinds;
 mod weather;
 
@@ -12,8 +13,10 @@ use std::sync::{Arc, OnceLock};
 pub use builder::StudyBuilder;
 pub use component::{Component, ComponentId, ComponentKind};
 pub use graph::{Graph, Link, Supply, Vertex};
+pub use identity::Identity;
 use petgraph::Direction;
 use serde::Serialize;
+pub(crate) use {identity::SourceId, kinds::retain_kind};
 
 use self::groups::Groups;
 use super::{Availability, Element, FailureData, Megawatts, Network, Node, NodeId, Unit};

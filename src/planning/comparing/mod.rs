@@ -78,6 +78,7 @@ pub fn compare(cases: &[(&str, &Study)], judge: &Judge, settings: &Settings) -> 
         cases.iter().fold(Warnings::default(), |all, (_, study)| all.and(judge.input_warnings(study).iter()));
     Ok(Comparison {
         objective: judge.objective(),
+        only_kind: None,
         cases: solved.iter().zip(cases).enumerate().map(case).collect(),
         load_points,
         components: rows(solved.iter().map(|own| &own.components[..])),
@@ -85,6 +86,23 @@ pub fn compare(cases: &[(&str, &Study)], judge: &Judge, settings: &Settings) -> 
         all_warnings: of_inputs.and(&warnings),
         warnings,
     })
+}
+
+impl Comparison {
+    /// Keeps only the components of one kind, such as `line`. It is an error if none of the studies
+    /// that were compared has one.
+    pub fn keep_kind<'a>(&mut self, studies: impl IntoIterator<Item = &'a Study>, kind: &str) -> Result<()> {
+        let mut classes = rustc_hash::FxHashMap::default();
+        for study in studies {
+            classes.extend(study.components().iter().map(|c| ((c.kind().name(), &*c.id), c.class(study.network()))));
+        }
+        let words = |row: &Row| {
+            let kind = row.kind.name();
+            [classes.get(&(kind, &*row.id)).copied().unwrap_or(kind), kind]
+        };
+        self.only_kind = Some(crate::model::retain_kind(&mut self.components, words, kind)?);
+        Ok(())
+    }
 }
 
 /// An error with no place would not say which case it is about.

@@ -131,6 +131,9 @@ pub struct Comparison {
     pub objective: Objective,
     /// In the order given.
     pub cases: Vec<Case>,
+    /// The one kind of component that is listed, if the list was narrowed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only_kind: Option<&'static str>,
     /// The largest change first.
     pub load_points: Vec<Row>,
     /// The largest change first. A component's figure is the part of the system's that it is behind.

@@ -144,7 +144,7 @@ impl<'a> Site<'a> {
                 let (from, to, third) = (node(branch.from), node(branch.to), branch.third.map(node));
                 // A candidate may be numbered as a branch is.
                 let id = format!("{} (new, {number})", candidate.id).into();
-                network.insert(Branch { id, from, to, third, ..branch.clone() })?;
+                network.insert(Branch { id, source_id: Default::default(), from, to, third, ..branch.clone() })?;
             }
         }
         let builder =

@@ -332,7 +332,11 @@ mod tests {
         let nodes = network.nodes().iter();
         let nodes =
             nodes.map(|node| Node { place: None, units: node.units.iter().map(unplaced).collect(), ..node.clone() });
-        let branches = network.branches().iter().map(|branch| Branch { place: None, ..branch.clone() });
+        let branches = network.branches().iter().map(|branch| Branch {
+            place: None,
+            source_id: Default::default(),
+            ..branch.clone()
+        });
         let groups: Vec<_> = network.groups.iter().map(|group| Group { place: None, ..group.clone() }).collect();
         let weather: Vec<_> = network.weather.iter().map(|state| Weather { place: None, ..state.clone() }).collect();
         format!("{:#?}\n{:#?}\n{groups:#?}\n{weather:#?}", nodes.collect::<Vec<_>>(), branches.collect::<Vec<_>>())

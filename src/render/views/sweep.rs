@@ -296,23 +296,24 @@ impl View for SweepView<'_> {
                 .map(Cell::from)
                 .into_iter()
                 .chain(figures.flat_map(headers_with_ends))
-                .chain(["solved".into()]),
+                .chain(["solved".into()])
+                .chain(csv::identity_headers()),
         )?;
         let top = self.top.unwrap_or(usize::MAX);
         for SweepPoint { value, solved, analysis } in &self.sweep.points {
-            let mut row = |kind: &str, id: &str, first: [Option<Estimate>; 2], last: [Option<Estimate>; 5]| {
+            let mut row = |kind: &str, id: &str, first: [Option<Estimate>; 2], last: [Option<Estimate>; 5], of| {
                 let about = [(*value).into(), kind.into(), id.into(), first[1].or(last[0]).map(csv::certainty).into()];
                 let figures = first.into_iter().chain(last).flat_map(with_ends);
-                out.row(about.into_iter().chain(figures).chain([solved.to_string().into()]))
+                out.row(about.into_iter().chain(figures).chain([solved.to_string().into()]).chain(csv::identity(of)))
             };
             let points =
                 analysis.load_points.iter().take(top).map(|point| ("load_point", point.id.as_str(), &point.indices));
             for (kind, id, indices) in [("system", "", &analysis.system)].into_iter().chain(points) {
-                row(kind, id, [indices.reliability(), indices.unreliability].map(Some), [None; 5])?;
+                row(kind, id, [indices.reliability(), indices.unreliability].map(Some), [None; 5], None)?;
             }
             for component in analysis.components.iter().take(top) {
                 let measures = MEASURES.map(|(measure, _)| Some(component.measure(measure)));
-                row(&component.kind.to_string(), &component.id, [None; 2], measures)?;
+                row(&component.kind.to_string(), &component.id, [None; 2], measures, Some(&component.identity))?;
             }
         }
         Ok(())

@@ -11,17 +11,19 @@ use crate::{
         flags,
         number::{at_most, ends, percent, plain, scientific},
         standing::{Leaders, Standing, leaders},
+        text::beside_id,
         wording::{added_by_dependence, bus, capitalised, is_bare_number, stopped},
     },
     stats::ranking::descending,
 };
 
 pub(crate) const KEY: [&str; 2] = [
-    "Criticality: the share of the risk that it causes. RAW: the factor on the risk while it is out.",
-    "Birnbaum importance: the risk with it out, minus the risk with it perfect.",
+    "Criticality: the share of the risk that goes if it never fails. Shares can add up to over 100%.",
+    "Birnbaum: the risk with it out, less that with it in. RAW: the risk while it is out, × normal.",
 ];
-pub(crate) const MEASURES: &str = "With U the unreliability, U1 that with the component out and U0 that with it perfect: \
-    criticality is its share of U, Birnbaum is U1 − U0, RAW is U1 / U, RRW is U / U0, and gain is U − U0.";
+pub(crate) const MEASURES: &str = "Criticality: the share of the risk that goes if the component never fails. Shares can add \
+    up to over 100%. Gain: the same, as an unreliability. RRW: how many times smaller the risk then is. RAW: how many \
+    times larger the risk is while it is out. Birnbaum: how much the risk differs with it out and in.";
 
 /// Who is weakest, how the whole system does, and what to look after first.
 pub(crate) fn headlines(study: &Study, analysis: &Analysis) -> Vec<String> {
@@ -172,16 +174,23 @@ fn priorities<'a>(study: &Study, analysis: &'a Analysis) -> Option<String> {
 }
 
 fn components(components: &[&Importance], most: usize) -> String {
-    named(components.iter().map(|component| (component.kind, component.id.as_str())), most)
+    named(components.iter().map(|component| (component.kind, &*component.id, &*component.label)), most)
 }
 
-/// `branches 2 and 4`, or `branch 2 and unit G1`.
-pub(crate) fn named<'a>(components: impl Iterator<Item = (ComponentKind, &'a str)> + Clone, most: usize) -> String {
-    if components.clone().all(|(kind, _)| kind == ComponentKind::Branch) {
+/// `branches 2 (A – B) and 4 (B – C)`, or `branch A-B and node C`, from each one's kind, id and label.
+pub(crate) fn named<'a>(
+    components: impl Iterator<Item = (ComponentKind, &'a str, &'a str)> + Clone,
+    most: usize,
+) -> String {
+    let name = |kind, id: &str, label| match beside_id(id, label) {
+        label if label.is_empty() || label == "node" || kind == ComponentKind::Unit => id.to_owned(),
+        label => format!("{id} ({label})"),
+    };
+    if components.clone().all(|(kind, ..)| kind == ComponentKind::Branch) {
         let noun = if components.clone().count() == 1 { "branch" } else { "branches" };
-        format!("{noun} {}", listed(components.map(|(_, id)| id), most))
+        format!("{noun} {}", listed(components.map(|(kind, id, label)| name(kind, id, label)), most))
     } else {
-        listed(components.map(|(kind, id)| format!("{kind} {id}")), most)
+        listed(components.map(|(kind, id, label)| format!("{kind} {}", name(kind, id, label))), most)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{
     connectivity::analysis::{Importance, Indices, LoadPointIndices, Measure},
     model::{Availability, Study},
     render::{
-        csv::{Cell, Csv, certainty, headers_with_ends, with_ends},
+        csv::{Cell, Csv, certainty, headers_with_ends, identity, identity_headers, with_ends},
         number::{decimal, percent, plain, scientific},
         text::{
             Column::{self, Name, Number, Prose},
@@ -137,7 +137,8 @@ pub(super) fn components_csv(out: &mut Csv<'_>, components: &[Importance]) -> io
         ["id", "kind", "label", "unavailability", "certainty"]
             .map(Cell::from)
             .into_iter()
-            .chain(figures.into_iter().flat_map(headers_with_ends)),
+            .chain(figures.into_iter().flat_map(headers_with_ends))
+            .chain(identity_headers()),
     )?;
     components.iter().try_for_each(|c| {
         let figures =
@@ -149,6 +150,6 @@ pub(super) fn components_csv(out: &mut Csv<'_>, components: &[Importance]) -> io
             c.unavailability.into(),
             certainty(c.birnbaum),
         ];
-        out.row(about.into_iter().chain(figures))
+        out.row(about.into_iter().chain(figures).chain(identity(Some(&c.identity))))
     })
 }

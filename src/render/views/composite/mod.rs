@@ -56,7 +56,13 @@ impl View for CompositeView<'_> {
     /// The system, its causes, the load points and the components, told apart by `kind`.
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
         let figures = RISK_COLUMNS.into_iter().chain(COMPONENT_COLUMNS).flat_map(headers_with_ends);
-        out.row(["kind", "id", "label", "demand_mw", "unavailability"].map(Cell::from).into_iter().chain(figures))?;
+        out.row(
+            ["kind", "id", "label", "demand_mw", "unavailability"]
+                .map(Cell::from)
+                .into_iter()
+                .chain(figures)
+                .chain(crate::render::csv::identity_headers()),
+        )?;
         let result = self.result;
         out.row(risk_row(["system", "", ""], Some(result.demand), result.system))?;
         for (cause, risk) in self.causes() {
@@ -79,14 +85,25 @@ fn name(point: &LoadPointRisk) -> String {
 }
 
 fn risk_row(names: [&str; 3], demand: Option<Megawatts>, risk: Risk) -> Vec<Cell> {
-    row(names, [demand.map(Megawatts::get), None], risk.indices().into_iter().chain([None; COMPONENT_COLUMNS.len()]))
+    row(
+        names,
+        [demand.map(Megawatts::get), None],
+        risk.indices().into_iter().chain([None; COMPONENT_COLUMNS.len()]),
+        None,
+    )
 }
 
 fn component_row(c: &ComponentRisk) -> Vec<Cell> {
     let figures = [None; RISK_COLUMNS.len()].into_iter().chain(c.measures());
-    row([&c.kind.to_string(), &c.id, &c.label], [None, Some(c.unavailability)], figures)
+    row([&c.kind.to_string(), &c.id, &c.label], [None, Some(c.unavailability)], figures, Some(&c.identity))
 }
 
-fn row(names: [&str; 3], inputs: [Option<f64>; 2], figures: impl Iterator<Item = Option<Estimate>>) -> Vec<Cell> {
-    names.map(Cell::from).into_iter().chain(inputs.map(Cell::from)).chain(figures.flat_map(with_ends)).collect()
+fn row(
+    names: [&str; 3],
+    inputs: [Option<f64>; 2],
+    figures: impl Iterator<Item = Option<Estimate>>,
+    of: Option<&crate::model::Identity>,
+) -> Vec<Cell> {
+    let given = names.map(Cell::from).into_iter().chain(inputs.map(Cell::from));
+    given.chain(figures.flat_map(with_ends)).chain(crate::render::csv::identity(of)).collect()
 }

@@ -39,7 +39,8 @@ impl View for InterruptionsView<'_> {
         if self.lists_components {
             let causes = Cause::ALL.map(|cause| Cell::from(format!("{}_saidi", cause.name())));
             let names = ["id", "kind", "class", "label", "saifi", "saidi", "maifi", "ens_mwh", "cost"].map(Cell::from);
-            out.row(names.into_iter().chain(causes))?;
+            // It has its class already.
+            out.row(names.into_iter().chain(causes).chain(crate::render::csv::identity_headers().skip(1)))?;
             return self.result.components.iter().take(rows).try_for_each(|each| out.row(component_row(each)));
         }
         let totals = ["interruptions_per_year", "hours_per_year"].into_iter().flat_map(headers_with_ends);
@@ -73,5 +74,6 @@ fn component_row(each: &Contributor) -> impl Iterator<Item = Cell> {
     let names = [&each.id, &each.kind.to_string(), each.class.unwrap_or_default(), &each.label].map(Cell::from);
     let totals = [each.share.saifi, each.share.saidi, each.share.maifi, each.share.ens_mwh, each.share.cost];
     let causes = Cause::ALL.map(|cause| each.by_cause(cause).saidi);
-    names.into_iter().chain(totals.into_iter().chain(causes).map(Cell::from))
+    let figures = totals.into_iter().chain(causes).map(Cell::from);
+    names.into_iter().chain(figures).chain(crate::render::csv::identity(Some(&each.identity)).skip(1))
 }

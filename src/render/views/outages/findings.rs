@@ -41,8 +41,8 @@ pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
     let harms =
         format!("Of {all}, {} off a load point outright{joint} {}.", that_many(cutting, "cut"), listed(harms, NAMED));
     let mut findings = vec![riskiest, harms];
-    if result.outages.len() < study.components().len() {
-        let missed = counted(study.components().len() - result.outages.len(), "component");
+    if result.outages.len() < result.component_count(study) {
+        let missed = counted(result.component_count(study) - result.outages.len(), "component");
         findings.push(format!("The run ended before it examined {missed} more."));
     }
     findings
@@ -51,7 +51,7 @@ pub(crate) fn singles(study: &Study, result: &Outages) -> Vec<String> {
 /// Names the riskiest single outage where the ranges allow it, and otherwise those that may be.
 fn riskiest(study: &Study, result: &Outages) -> Option<String> {
     let names = |outages: &[&Outage]| listed(outages.iter().map(|o| words::components(study, &o.components)), RIVALS);
-    let among = if result.outages.len() < study.components().len() { ", of those examined" } else { "" };
+    let among = if result.outages.len() < result.component_count(study) { ", of those examined" } else { "" };
     Some(match lead(&result.outages, |outage| outage.risk.figure())? {
         Lead::Clear(worst) => {
             let then = if worst.len() > 1 { "With any one of them out" } else { "Then" };
@@ -131,9 +131,11 @@ pub(crate) fn pairs(study: &Study, result: &Outages) -> Vec<String> {
         }
         None => none_apart.to_owned(),
     }];
+    let count_of_kind = result.only_kind.map(|_| result.component_count(study));
+    let pairs = count_of_kind.map_or(screening.pairs as usize, |count| count * count.saturating_sub(1) / 2);
     findings.push(format!(
         "Of {}{}, {} off a load point that neither does alone. Of {rest}, {}.",
-        counted(screening.pairs as usize, "pair"),
+        counted(pairs, "pair"),
         if screening.cuts_complete { "" } else { ", as far as the run got" },
         that_many(count(Verdict::CutsOff), "cut"),
         listed(harms, NAMED)

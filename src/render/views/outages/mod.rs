@@ -65,7 +65,8 @@ impl View for OutagesView<'_> {
             Question::Pairs => (findings::pairs(study, result), "Pairs out together, worst first"),
             Question::Together => (together::findings(study, result), "While out"),
         };
-        let screened_out = findings::screened_out(result);
+        let of_all = if result.only_kind.is_some() { "Among the pairs of every kind: " } else { "" };
+        let screened_out = findings::screened_out(result).into_iter().map(|finding| format!("{of_all}{finding}"));
         let scope = findings::scope(study, &result.basis).into_iter().chain(findings::energy_period(&result.basis));
         findings.into_iter().chain(screened_out).chain(scope).try_for_each(|finding| paragraph(out, &finding))?;
         let rows = self.shown(ROWS_SHOWN);
@@ -88,6 +89,7 @@ impl View for OutagesView<'_> {
         let truncated = self.top.map(|top| Outages {
             basis: basis.clone(),
             screening: screening.clone(),
+            only_kind: self.result.only_kind,
             outages: self.first(top).to_vec(),
         });
         json::write(out, truncated.as_ref().unwrap_or(self.result))
@@ -100,8 +102,16 @@ impl View for OutagesView<'_> {
             with_overlap: self.question != Question::Singles,
             with_energy: true,
         };
-        out.row(layout.header())?;
-        self.first(usize::MAX).iter().try_for_each(|outage| out.row(layout.cells(outage)))
+        let more = if self.question == Question::Singles { usize::MAX } else { 0 };
+        out.row(layout.header().into_iter().chain(crate::render::csv::identity_headers().take(more)))?;
+        self.first(usize::MAX).iter().try_for_each(|outage| {
+            out.row(
+                layout
+                    .cells(outage)
+                    .into_iter()
+                    .chain(crate::render::csv::identity(outage.identity.as_ref()).take(more)),
+            )
+        })
     }
 
     fn chart(&self) -> Vec<Chart> {

@@ -32,7 +32,7 @@ pub(crate) fn top_few(result: &Uncertainty) -> String {
 }
 
 fn names(components: &[&ComponentSpread]) -> String {
-    named(components.iter().map(|component| (component.kind, component.id.as_str())), 10)
+    named(components.iter().map(|component| (component.kind, &*component.id, &*component.label)), 10)
 }
 
 fn ranking(result: &Uncertainty) -> Option<String> {

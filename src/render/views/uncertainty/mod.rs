@@ -128,28 +128,37 @@ impl View for UncertaintyView<'_> {
         let names =
             result.system.named().map(|(name, _)| name).into_iter().chain(["probability_first", "probability_top"]);
         let last = ["variance_share", "unreliability_low", "unreliability_high"].map(Cell::from);
+        let first = ["kind", "id", "label"].map(Cell::from).into_iter();
         out.row(
-            ["kind", "id", "label"].map(Cell::from).into_iter().chain(names.flat_map(headers_with_ends)).chain(last),
+            first.chain(names.flat_map(headers_with_ends)).chain(last).chain(crate::render::csv::identity_headers()),
         )?;
         let mut row = |names: [&str; 3],
                        spread: Option<Spread>,
                        chances: [Option<Estimate>; 2],
-                       class: [Option<f64>; 3]| {
+                       class: [Option<f64>; 3],
+                       of: Option<&crate::model::Identity>| {
             let figures = (0..5).map(|at| spread.map(|spread| spread.named()[at].1)).chain(chances);
-            out.row(names.map(Cell::from).into_iter().chain(figures.flat_map(with_ends)).chain(class.map(Cell::from)))
+            let last = class.map(Cell::from).into_iter().chain(crate::render::csv::identity(of));
+            out.row(names.map(Cell::from).into_iter().chain(figures.flat_map(with_ends)).chain(last))
         };
-        row(["system", "", ""], Some(result.system), [None; 2], [None; 3])?;
+        row(["system", "", ""], Some(result.system), [None; 2], [None; 3], None)?;
         for point in result.load_points.iter().take(top) {
             let names = ["load_point", &point.id, point.label.as_deref().unwrap_or_default()];
-            row(names, Some(point.unreliability), [None; 2], [None; 3])?;
+            row(names, Some(point.unreliability), [None; 2], [None; 3], None)?;
         }
         for each in result.components.iter().take(top) {
             let chances = [each.probability_first, each.probability_top].map(Some);
-            row([&each.kind.to_string(), &each.id, &each.label], each.importance, chances, [None; 3])?;
+            row(
+                [&each.kind.to_string(), &each.id, &each.label],
+                each.importance,
+                chances,
+                [None; 3],
+                Some(&each.identity),
+            )?;
         }
         result.classes.iter().take(top).try_for_each(|class| {
             let figures = [class.variance_share, class.unreliability_low, class.unreliability_high].map(Some);
-            row(["class", &class.id, class.label.as_deref().unwrap_or_default()], None, [None; 2], figures)
+            row(["class", &class.id, class.label.as_deref().unwrap_or_default()], None, [None; 2], figures, None)
         })
     }
 
