@@ -62,8 +62,8 @@ fn rezgare_has_the_published_birnbaum_importances() {
 fn the_first_screen_names_the_weakest_substation_and_the_lines_to_look_after() {
     let text = stdout(&["analyze", IKRPN]);
     assert!(text.starts_with("Weakest: N. Erbil and Azadi, each without supply for 6.95 hours a year."), "{text}");
-    assert!(text.contains("Look after first: branches 2 ("), "{text}");
-    assert!(text.lines().count() <= 25 && text.lines().all(|line| line.chars().count() <= 100), "{text}");
+    assert!(text.contains("Look after first: branches 2 (Water Reservoir → DbK HP), 4 ("), "{text}");
+    assert!(text.lines().count() <= 26 && text.lines().all(|line| line.chars().count() <= 100), "{text}");
 }
 
 /// The bridge's unreliability, by conditioning on the middle branch, from the five q.

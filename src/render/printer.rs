@@ -318,7 +318,10 @@ impl<'a> Printer<'a> {
 
     /// The chart, unless the result has nothing to draw.
     pub fn chart(&self) -> Option<Picture> {
-        let panels = (self.view)(self.top, &self.control).chart();
+        let mut panels = (self.view)(self.top, &self.control).chart();
+        for (panel, scope) in panels.iter_mut().zip(&self.scope) {
+            panel.subtitle = format!("{}. {scope}", panel.subtitle.trim_end_matches('.'));
+        }
         (!panels.is_empty()).then(|| Picture { svg: chart::svg(&panels) })
     }
 }

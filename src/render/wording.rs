@@ -26,6 +26,14 @@ pub(super) fn is_bare_number(id: &str, label: Option<&str>) -> bool {
     is_bus_number(id) && label.is_none_or(|label| label.is_empty() || label == id)
 }
 
+/// `7 (Dukan SS → Azadi)`, or the id alone where the label has no name to add.
+pub(super) fn with_name(id: &str, label: &str) -> String {
+    match super::text::beside_id(id, label) {
+        label if label == "node" || !label.contains(char::is_alphabetic) => id.to_owned(),
+        label => format!("{id} ({label})"),
+    }
+}
+
 /// What a planner calls a node: `Azadi`, `bus 7`, or `Azadi (bus 7)`, since other commands take the number.
 pub(super) fn bus(id: &str, label: Option<&str>) -> String {
     match label.filter(|&label| !label.is_empty() && label != id) {

@@ -170,7 +170,7 @@ impl Value {
 
     /// Text is always written as a string, so no name can be a formula.
     fn write(&self, name: &str, sheet: &mut Worksheet, row: u32, column: u16) -> Result<(), XlsxError> {
-        let is_date = matches!(name.rsplit('_').next(), Some("start" | "end"));
+        let is_date = matches!(name.rsplit('_').next(), Some("start" | "end" | "day"));
         match self {
             Self::Flag(flag) => sheet.write_boolean(row, column, *flag),
             Self::Number(number) => sheet.write_number(row, column, *number),

@@ -11,8 +11,7 @@ use crate::{
         flags,
         number::{at_most, ends, percent, plain, scientific},
         standing::{Leaders, Standing, leaders},
-        text::beside_id,
-        wording::{added_by_dependence, bus, capitalised, is_bare_number, stopped},
+        wording::{added_by_dependence, bus, capitalised, is_bare_number, stopped, with_name},
     },
     stats::ranking::descending,
 };
@@ -182,10 +181,7 @@ pub(crate) fn named<'a>(
     components: impl Iterator<Item = (ComponentKind, &'a str, &'a str)> + Clone,
     most: usize,
 ) -> String {
-    let name = |kind, id: &str, label| match beside_id(id, label) {
-        label if label.is_empty() || label == "node" || kind == ComponentKind::Unit => id.to_owned(),
-        label => format!("{id} ({label})"),
-    };
+    let name = |kind, id: &str, label| if kind == ComponentKind::Unit { id.to_owned() } else { with_name(id, label) };
     if components.clone().all(|(kind, ..)| kind == ComponentKind::Branch) {
         let noun = if components.clone().count() == 1 { "branch" } else { "branches" };
         format!("{noun} {}", listed(components.map(|(kind, id, label)| name(kind, id, label)), most))

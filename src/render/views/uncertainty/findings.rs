@@ -77,10 +77,9 @@ fn system(result: &Uncertainty) -> String {
 
 /// `the class "line 380 kV"`, or the component that is in none.
 pub(crate) fn class(effect: &ClassEffect) -> String {
-    if effect.label.is_some() {
-        format!("the rate of {}", effect.id)
-    } else {
-        format!("the rates of the class \"{}\"", effect.id)
+    match &effect.label {
+        Some(label) => format!("the rate of {}", crate::render::wording::with_name(&effect.id, label)),
+        None => format!("the rates of the class \"{}\"", effect.id),
     }
 }
 
