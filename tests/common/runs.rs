@@ -46,6 +46,7 @@ pub const RUNS: &[&str] = &[
     "reinforce networks/station-ring.dot --new-lines --by interruptions",
     "compare networks/station-single.dot networks/station-ring.dot --by interruptions",
     "compare networks/ikrpn.dot networks/ikrpn-plants.dot",
+    "compare networks/ikrpn.dot networks/ikrpn-plants.dot --kind line",
     "copt 3x25@0.02",
     "copt 3x25@0.02 --list-states",
     "copt networks/afam.csv --step 25 --truncate 1e-7",
