@@ -8,7 +8,7 @@ use serde_json::{Value, json as value};
 
 /// In series, so that the unreliability is 1 − 0.99 · 0.98 · 0.9.
 const CHAIN: &str = r#"graph {
-    a [source=true, voltage_kv=400]; b [voltage_kv=400]; c [voltage_kv=132]; d [voltage_kv=132, demand_mw=10]
+    a [source=true, voltage_kv=400]; b [voltage_kv=400]; c [voltage_kv=132]; d [voltage_kv=132, demand=10]
     a -- b [id=L1, unavailability=0.01, repair_time=5]
     b -- c [id=T, unavailability=0.1, repair_time=5]
     c -- d [id=L2, unavailability=0.02, repair_time=5]

@@ -171,9 +171,11 @@ fn a_compiled_study_serves_its_variants_exactly_pruned_and_by_regions() {
         for in_full in [false, true] {
             let (_, solutions) = check(LOW_START, true, in_full, 1e-11).unwrap();
             assert_eq!(solutions.len(), variants.len());
-            for found in &solutions {
+            for (found, variant) in solutions.iter().zip(&variants) {
+                // A node that is only a group's member has no repair time, so no rate once it is made unreliable.
+                let has_rates = variant.component_ids().all(|id| variant.failure(id).frequency_per_year().is_some());
                 assert!(found.system.is_exact(), "seed {seed}: {:?}", found.system);
-                assert_eq!(found.failures_per_year.is_some(), in_full, "seed {seed}");
+                assert_eq!(found.failures_per_year.is_some(), in_full && has_rates, "seed {seed}");
             }
             exact += solutions.len();
         }
