@@ -66,7 +66,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
 
 /// What colours the map. A composite study is drawn by its connectivity.
 enum Grid {
-    Connectivity(Box<crate::Analysis>),
+    Connectivity(Box<crate::connectivity::analysis::Analysis>),
     Interruptions(Box<interruptions::Interruptions>),
 }
 

@@ -43,7 +43,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let held = args.study.set.iter().map(|(id, _)| id).chain(&args.study.outage).cloned().collect();
     let values = if args.values.is_empty() { Vec::new() } else { parse_values(&args.values.join(","))? };
     let (component, class, factors) = (args.component.clone(), args.class.clone(), args.factors.clone());
-    let options = SweepOptions { values, component, held, class, factors };
+    let options = SweepOptions { values, chooses_values: true, component, held, class, factors };
     let mut network = args.study.network.read(session)?;
     options.prepare(&mut network);
     let study = args.study.build(network, &[], session)?;

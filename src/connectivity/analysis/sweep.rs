@@ -19,9 +19,10 @@ const RELIABILITIES: &str = "0.999,0.99,0.95:0.7:0.05";
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SweepOptions {
-    /// The availabilities to try, in order. With none, they run from about a tenth of the typical
-    /// unavailability of what varies to ten times it.
+    /// The availabilities to try, in order.
     pub values: Vec<Availability>,
+    /// With no `values`, tries from about a tenth of the typical unavailability of what varies to ten times it.
+    pub chooses_values: bool,
     /// The one component that varies, or `None` for every branch.
     pub component: Option<String>,
     /// Where every branch varies, the ids of those that stay as they are.
@@ -192,7 +193,7 @@ fn values(study: &Study, varied: &[ComponentId], options: &SweepOptions) -> Resu
         (Some(_), []) => Ok(FACTORS.map(Value::Factor).into()),
         (Some(_), factors) => Ok(factors.iter().copied().map(Value::Factor).collect()),
         (None, [_, ..]) => refuse("factors need a class whose rates they scale", "name one, such as line or all"),
-        (None, []) if options.values.is_empty() => {
+        (None, []) if options.values.is_empty() && options.chooses_values => {
             Ok(around(study, varied)?.into_iter().map(Value::Reliability).collect())
         }
         (None, []) => Ok(options.values.iter().copied().map(Value::Reliability).collect()),

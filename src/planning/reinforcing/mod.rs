@@ -102,7 +102,7 @@ pub fn reinforce(
             (choice.set.iter().map(|&at| site.projects[at].candidate.id.clone()), choice.is_optimal && unexamined == 0);
         let saved = if choice.set.is_empty() { 0.0.into() } else { difference(base.figure, choice.value) };
         stopped = stopped.or(choice.stop);
-        Ok::<_, crate::Error>(Chosen {
+        Ok::<_, crate::base::Error>(Chosen {
             ids: ids.collect(),
             value: choice.value,
             saved,

@@ -100,7 +100,7 @@ impl<'a> Connectivity<'a> {
         let (found, stop) = analyze_each((study, variants), settings, "solving sets of outages", &new, variant, read)?;
         let mut found = found.into_iter();
         for out in new {
-            let unknown = || Ok::<_, crate::Error>((self.cut_off(out)?, Estimate::bounded(0.0, 1.0), stop));
+            let unknown = || Ok::<_, crate::base::Error>((self.cut_off(out)?, Estimate::bounded(0.0, 1.0), stop));
             let (points, unreliability, stop) = found.next().map_or_else(unknown, Ok)?;
             solved.insert(out.clone(), Solved { lost: self.weight(&points), unreliability, stop });
         }
