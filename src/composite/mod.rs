@@ -68,6 +68,8 @@ use crate::{
 /// What the problems that are solved together may hold, and about what each needs beside its plate.
 const MAX_SHARED_BYTES: usize = 250_000_000;
 const BYTES_PER_PART: usize = 2000;
+/// The share of a time limit that finding the worst contingencies may take.
+const CONTINGENCY_TIME: f64 = 0.25;
 /// Keeps every scaled rating within 64 bits.
 const MAX_RATING_SCALE: f64 = 1e3;
 
@@ -118,6 +120,10 @@ impl Default for Options {
 pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<Composite> {
     let states = study.in_each_weather();
     let mut circuit = None;
+    // These come first, so that a sample which runs until it is stopped does not leave them out.
+    let of_dc = (options.flow == Flow::Dc).then(|| pose(study, options, settings, true, &mut circuit));
+    let (of_dc, control) = (of_dc.transpose()?.flatten(), settings.control.with_share_of_time(CONTINGENCY_TIME));
+    let worst = of_dc.as_ref().map(|problem| (dc::worst(study, problem, &control), control.check().err()));
     let solve_state = |(done, &(share, state)): (usize, &(f64, &Study))| {
         let problem = pose(state, options, settings, true, &mut circuit)?.ok_or_else(no_load)?;
         let found = solve(&[&problem], &settings.for_first_of(states.len() - done)).remove(0);
@@ -132,11 +138,10 @@ pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<C
     if settings.method == Method::Exact && composite.method() != Method::Exact {
         composite.stopped.get_or_insert(Stop::WorkLimit);
     }
-    let problems: Vec<&Problem> = solved.iter().map(|state| &state.problem).collect();
+    let problems: Vec<&Problem> = solved.iter().map(|state| &state.problem).chain(&of_dc).collect();
     composite.rating_scale = options.rating_scale;
-    if options.flow == Flow::Dc {
-        composite.contingencies = dc::worst(study, problems[0], &settings.control);
-        composite.stopped = composite.stopped.or(settings.control.check().err());
+    if let Some((contingencies, stop)) = worst {
+        (composite.contingencies, composite.stopped) = (contingencies, composite.stopped.or(stop));
     }
     composite.warnings = warnings::all(study, &problems, options);
     composite.input_warnings = composite.input_warnings.and(options.loads.iter().flat_map(|loads| loads.warnings()));

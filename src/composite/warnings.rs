@@ -17,7 +17,7 @@ use crate::{
 const PEAK_MISMATCH: f64 = 0.001;
 const MAX_NAMES: usize = 5;
 
-/// `problems` are the study's in each state of the weather.
+/// `problems` are those of the study that have been solved, of which any will do for the grid.
 pub(super) fn all(study: &Study, problems: &[&Problem], options: &Options) -> Vec<Diagnostic> {
     let grid = &problems[0].grid;
     let own = [bottleneck(study, grid), without_demand(study, grid), other_peak(grid, options)];

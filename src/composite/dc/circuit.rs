@@ -26,6 +26,9 @@ const STIFF: f64 = 1e-3;
 const NONE: f64 = 1e-9;
 /// The most that the remembered sensitivities may hold.
 const MAX_CACHED_BYTES: usize = 120_000_000;
+/// The rows of one state may be so many, and hold one part in so many of the memory limit.
+const MAX_ROWS: usize = 3000;
+const ROW_MEMORY: usize = 8;
 
 /// How a link meets the equations.
 #[derive(Clone, Copy)]
@@ -74,6 +77,8 @@ pub(in crate::composite) struct Circuit {
     pub(super) has_loops: bool,
     pub(super) has_shifts: bool,
     pub(super) factors: Factors,
+    /// How many sensitivities one state may hold.
+    pub(super) max_rows: usize,
     /// By reading: each link's, then each area's surplus.
     sensitivities: Vec<OnceLock<Arc<[f64]>>>,
     /// How many more may be remembered.
@@ -146,6 +151,7 @@ impl Circuit {
         let room = MAX_CACHED_BYTES.min(control.memory_bytes() / 8) / (size * size_of::<f64>());
         Ok(Self {
             size: size + 1,
+            max_rows: MAX_ROWS.min(control.memory_bytes() / ROW_MEMORY / (size * size_of::<f64>())),
             sensitivities: (0..ports.len() + references.len()).map(|_| OnceLock::new()).collect(),
             rooms: [room / 2; 2].map(AtomicUsize::new),
             has_loops: has_loops && (has_shifts || !sizes.is_empty()),

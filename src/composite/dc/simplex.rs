@@ -34,9 +34,6 @@ const MAX_AGE: usize = 60;
 /// One solve may take so many steps, and so many more for each row.
 const MAX_STEPS: usize = 500;
 const STEPS_PER_ROW: usize = 50;
-/// The rows of one state may hold this much, and be so many.
-const MAX_ROW_BYTES: usize = 400_000_000;
-const MAX_ROWS: usize = 3000;
 
 /// Why there is no optimum.
 #[derive(Clone, Copy, Debug)]
@@ -159,7 +156,7 @@ impl<'a> Simplex<'a> {
     }
 
     fn has_room(&self) -> bool {
-        self.basis.rows.len() < MAX_ROWS.min(MAX_ROW_BYTES / size_of_val(&self.unknowns[..]))
+        self.basis.rows.len() < self.programme.circuit.max_rows
     }
 
     fn add_row(&mut self, reading: usize) {
