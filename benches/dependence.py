@@ -21,7 +21,10 @@ def beside_analyze(command: str, study: Arguments, options: list[str], times: in
 
 def rows() -> Iterator[tuple[str, Callable[[], Row]]]:
     europe: Arguments = [harness.case("case9241pegase"), "--reliability", "0.999"]
-    yield "case9241pegase, `--parallel-beta 0.1`", lambda: beside_analyze("analyze", europe, ["--parallel-beta", "0.1"], 3)
+    yield (
+        "case9241pegase, `--parallel-beta 0.1`",
+        lambda: beside_analyze("analyze", europe, ["--parallel-beta", "0.1"], 3),
+    )
     yield "Germany, `uncertainty`", lambda: beside_analyze("uncertainty", germany(), [], 100, 500)
     yield "case9241pegase, `uncertainty`", lambda: beside_analyze("uncertainty", europe, [], 100, 500)
 
