@@ -48,6 +48,10 @@ impl<'a> Inventory<'a> {
                 failure(element),
                 ("rating", format!("{:?}", branch.rating)),
                 ("reactance", number(network.impedance(branch, 0).ok().flatten().map(|own| own.reactance))),
+                (
+                    "phase shift",
+                    number(branch.parameter(crate::model::Parameter::PhaseShift).filter(|&own| own != 0.0)),
+                ),
                 operation(&branch.operation),
             ];
             items.push(((ComponentKind::Branch, branch.id().to_owned()), Item { element, aspects }));
