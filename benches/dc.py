@@ -4,9 +4,9 @@ The grid is case2383wp, with each branch out one time in 1,000 and each unit one
 
 HiGHS finds the least load shed in states drawn at those rates: afresh through SciPy, and through highspy from the
 basis of the state before. Its programme has an angle for each bus and a flow for each branch, so an outage changes
-only bounds. gridrel's time for a state is the difference between a long sample and a short one, over the difference in
-their states. That flatters HiGHS: gridrel draws states with more failures, solves each in both models, shares its
-shortfall among the loads, prices the ratings, and solves further states for the importances.
+only bounds. gridrel's time for a state is the difference between its runs to 3% and to 5%, over the difference in their
+states. That flatters HiGHS: gridrel draws states with more failures, solves each in both models, shares its shortfall
+among the loads, prices the ratings, and now and then solves further states for the importances.
 
 The worst single outages that gridrel lists are solved by HiGHS too, and must agree.
 """
@@ -36,7 +36,6 @@ State = tuple[Flags, Flags]
 CASE = "case2383wp"
 BRANCH_Q, UNIT_Q = 0.001, 0.05
 STUDY = ["--reliability", str(1 - BRANCH_Q), "--unit-outage-rate", str(UNIT_Q), "--threads", "1", "--format", "json"]
-SHORT, LONG = 256, 4352
 TARGET_AFRESH, TARGET_RESTARTED, TARGET_SLOWDOWN, TARGET_MB = 100, 5, 20, 500
 
 
@@ -168,8 +167,8 @@ def main() -> None:
     if not (result := dc.json())["converged"]:
         sys.exit("the sample under DC flow did not converge")
     print(f"HiGHS agrees on the {check_worst(result, lp)} worst branch outages.", file=sys.stderr)
-    short, long = (composite("--flow", "dc", "--samples", str(count)) for count in (SHORT, LONG))
-    own = (long.cpu_seconds - short.cpu_seconds) / (LONG - SHORT)
+    longer = composite("--relative-error", "3%", "--flow", "dc")
+    own = (longer.cpu_seconds - dc.cpu_seconds) / (longer.json()["samples"] - result["samples"])
 
     def against(way: Callable[[Programme], Callable[[State], float]], target: int) -> harness.Row:
         peer = seconds_per_state(way(lp), lp, seconds)

@@ -379,7 +379,8 @@ fn every_copy_gives_the_same_flows() {
 /// What each model sheds with these out and nothing else failing.
 fn sheds(network: &[&str], scale: &str, out: &str) -> [f64; 2] {
     let mut args = [&["composite"], network, &["--reliability", "1", "--rating-scale", scale, "--flow", "dc"]].concat();
-    args.extend(["--method", "monte-carlo", "--samples", "1"]);
+    // The normal state is solved whatever the limit, which only spares the search of every further outage.
+    args.extend(["--method", "monte-carlo", "--samples", "1", "--time-limit", "0.3"]);
     out.split_whitespace().for_each(|id| args.extend(["--outage", id]));
     let result = json(&args);
     let shed = number(&result["system"]["edns_mw"]);
