@@ -10,7 +10,14 @@ const FORMS: [&str; 3] = ["copy.dot", "copy.xlsx", "copy"];
 
 /// Asserts that a command gives the very same figures for a network and for each copy of it.
 fn assert_same_in_every_form(network: &str, command: &str, options: &[&str], fields: &[&str]) {
-    let run = |path: &str| json(&[&[command, path], options].concat());
+    let run = |path: &str| {
+        let mut result = json(&[&[command, path], options].concat());
+        // These lead back to the file that was read, which is another.
+        for component in result["components"].as_array_mut().into_iter().flatten() {
+            component.as_object_mut().unwrap().retain(|field, _| !field.starts_with("source_"));
+        }
+        result
+    };
     let (scratch, expected) = (Scratch::new(), run(network));
     for form in FORMS {
         stdout(&["convert", network, "-o", &scratch.path(form)]);

@@ -61,7 +61,9 @@ impl<'a> Planner<'a> {
         let is_dated = options.composite.as_ref().is_some_and(|composite| composite.loads.is_some());
         Self::solve(Cow::Borrowed(study), options, settings, !is_dated)
     }
+}
 
+impl Planner<'_> {
     /// Judges a plan, with one solve for each different set of components that it has out.
     /// An id that is no component is an error that names its row. So is an outage that a dated
     /// load series does not cover, unless that holds a whole year.

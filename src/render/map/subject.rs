@@ -94,7 +94,7 @@ impl Subject<'_> {
         let Self::Connectivity(_, measure) = self else { return self.importance_name() };
         let meaning = match measure {
             Measure::Criticality => "share of the risk that the line causes",
-            Measure::Birnbaum => "unreliability with the line failed, less that with it perfect",
+            Measure::Birnbaum => "unreliability while the line is out, minus unreliability while it works",
             Measure::Raw => "factor on the risk while the line is out",
             Measure::Rrw => "divisor of the risk were the line perfect",
             Measure::ImprovementPotential => "unreliability that a perfect line would remove",

@@ -228,7 +228,7 @@ pub(super) fn method(report: &Draft<'_>) -> Vec<String> {
     }));
     method.push(
         "Criticality is the share of the risk that a component causes. Birnbaum importance is the unreliability with it \
-         out, less that with it perfect. A cut is a set of failures, all needed, that leaves a load point without supply."
+         out, minus the unreliability if it never fails. A cut is a set of failures, all needed, that leaves a load point without supply."
             .to_owned(),
     );
     method.push(format!("{} {}", words::HANGING, findings::normal(study, &data.singles.basis)));

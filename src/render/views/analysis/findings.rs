@@ -18,7 +18,7 @@ use crate::{
 
 pub(crate) const KEY: [&str; 2] = [
     "Criticality: the share of the risk that goes if it never fails. Shares can add up to over 100%.",
-    "Birnbaum: the risk with it out, less that with it in. RAW: the risk while it is out, × normal.",
+    "Birnbaum: the risk while it is out, minus the risk while it works. RAW: risk while out ÷ normal.",
 ];
 pub(crate) const MEASURES: &str = "Criticality: the share of the risk that goes if the component never fails. Shares can add \
     up to over 100%. Gain: the same, as an unreliability. RRW: how many times smaller the risk then is. RAW: how many \
