@@ -20,10 +20,22 @@ const ROUNDING: f64 = 1e-9;
 const NETWORKS: [&str; 5] = ["bridge", "ikrpn", "ikrpn-plants", "rbts", "substation"];
 
 /// Runs whose figures are not promised: the first depends on how memory is counted, the
-/// intervals of the second were too narrow, and the third left out pairs that shed load. The last
-/// has options that were not released.
-const NOT_COMPARED: [&str; 4] =
-    ["--memory-limit", "composite networks/rbts.dot --load-file", "--pairs --composite", "--net-of"];
+/// intervals of the second were too narrow, and the third left out pairs that shed load.
+const NOT_COMPARED: [&str; 3] = ["--memory-limit", "composite networks/rbts.dot --load-file", "--pairs --composite"];
+
+/// Commands, options and inputs that version 1 did not have.
+const NOT_RELEASED: [&str; 10] = [
+    "interruptions",
+    "uncertainty",
+    "schedule",
+    "reinforce",
+    "compare",
+    "--net-of",
+    "--kind",
+    "--class",
+    "--flow",
+    "networks/rbts-groups.csv",
+];
 
 /// Intervals from the trials of `copt` and `reserve`, which covered less than 95%: Wilson's for a
 /// share, and the normal one for the mean surplus. The tests of `stats` show how much less.
@@ -117,7 +129,7 @@ fn assert_kept(then: &Value, now: &Value, place: &str) {
 #[test]
 fn every_command_gives_the_released_json_and_csv() {
     for_each_run(|run, args| {
-        if args[0] != "interruptions" && NOT_COMPARED.iter().all(|words| !run.contains(words)) {
+        if args.iter().all(|arg| !NOT_RELEASED.contains(arg)) && NOT_COMPARED.iter().all(|words| !run.contains(words)) {
             compare(run, args, "json");
             compare(run, args, "csv");
         }
@@ -134,11 +146,27 @@ fn every_bundled_network_gives_its_released_analysis() {
     }
 }
 
+/// A DOT file or a table without `data_class`, which is now added where components share a default.
+fn without_data_classes(text: &str) -> String {
+    let column = text.lines().next().and_then(|header| header.split(',').position(|name| name == "data_class"));
+    let line = |line: &str| match (column, line.split_once(", data_class=\"")) {
+        (Some(column), _) => {
+            let cells = line.split(',').enumerate().filter(|&(at, _)| at != column);
+            cells.map(|(_, cell)| cell).collect::<Vec<_>>().join(",")
+        }
+        (_, Some((before, rest))) => format!("{before}{}", rest.split_once('"').unwrap().1),
+        _ => line.to_owned(),
+    };
+    text.lines().map(|own| line(own) + "\n").collect()
+}
+
 #[test]
 fn what_convert_wrote_opens_whole_and_is_written_the_same_today() {
     let scratch = Scratch::new();
     for name in NETWORKS {
-        let source = as_released(&format!("networks/{name}.dot")).to_owned();
+        // A bundled network may have gained data, and then its released copy stands in for it.
+        let copy = Some(record(&format!("{name}.dot"))).filter(|path| path.exists());
+        let source = copy.map_or_else(|| format!("networks/{name}.dot"), |path| path.display().to_string());
         for form in [".dot", ".xlsx", ""] {
             let (stored, fresh) = (record(&format!("networks/{name}{form}")), scratch.path(&format!("{name}{form}")));
             released(&stored, &["convert", &source, "-o", stored.to_str().unwrap()]);
@@ -148,9 +176,9 @@ fn what_convert_wrote_opens_whole_and_is_written_the_same_today() {
             if let Some(output) = released(&as_dot, &["convert", stored.to_str().unwrap()]) {
                 fs::write(&as_dot, output).unwrap();
             }
-            for file in [stored.to_str().unwrap(), &fresh] {
-                assert_eq!(stdout(&["convert", file]), fs::read_to_string(&as_dot).unwrap(), "{file}");
-            }
+            let expected = fs::read_to_string(&as_dot).unwrap();
+            assert_eq!(stdout(&["convert", stored.to_str().unwrap()]), expected, "{stored:?}");
+            assert_eq!(without_data_classes(&stdout(&["convert", &fresh])), expected, "{fresh}");
             let text_files = match form {
                 ".dot" => vec![(stored, PathBuf::from(fresh))],
                 ".xlsx" => Vec::new(),
@@ -159,7 +187,7 @@ fn what_convert_wrote_opens_whole_and_is_written_the_same_today() {
                     .collect(),
             };
             for (then, now) in text_files {
-                assert_eq!(fs::read_to_string(then).unwrap(), fs::read_to_string(now).unwrap());
+                assert_eq!(fs::read_to_string(then).unwrap(), without_data_classes(&fs::read_to_string(now).unwrap()));
             }
         }
     }

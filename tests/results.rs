@@ -8,7 +8,7 @@ use serde_json::{Value, json as value};
 
 /// In series, so that the unreliability is 1 − 0.99 · 0.98 · 0.9.
 const CHAIN: &str = r#"graph {
-    a [source=true, voltage_kv=400]; b [voltage_kv=400]; c [voltage_kv=132]; d [voltage_kv=132, demand=10]
+    a [units="1x20@0", voltage_kv=400]; b [voltage_kv=400]; c [voltage_kv=132]; d [voltage_kv=132, demand=10]
     a -- b [id=L1, unavailability=0.01, repair_time=5]
     b -- c [id=T, unavailability=0.1, repair_time=5]
     c -- d [id=L2, unavailability=0.02, repair_time=5]
@@ -34,7 +34,7 @@ fn kind_narrows_every_ranking_and_changes_no_figure() {
     let chain = scratch.file("chain.dot", CHAIN);
     for command in ["analyze", "importance", "composite", "interruptions", "uncertainty"] {
         let (all, lines) = (json(&[command, &chain]), json(&[command, &chain, "--kind", "lines"]));
-        assert_eq!(column(&all["components"], "id"), ["T", "L2", "L1"], "{command}");
+        assert_eq!(column(&all["components"], "id")[..3], ["T", "L2", "L1"], "{command}");
         assert_eq!(column(&lines["components"], "id"), ["L2", "L1"], "{command}");
         assert_eq!((&lines["system"], &lines["only_kind"]), (&all["system"], &value!("line")), "{command}");
         let text = stdout(&[command, &chain, "--kind", "line", "--top", "1"]);
@@ -114,7 +114,7 @@ fn a_workbook_has_numbers_as_numbers_and_names_as_text() {
 
     stdout(&["sweep", &chain, "--values", "0.9,0.99", "-o", &path]);
     let each = sheet(&path, "points_components");
-    assert_eq!((each.len(), cell(&each, 6, "points_value")), (7, &Data::Float(0.99)));
+    assert_eq!((each.len(), cell(&each, 8, "points_value")), (9, &Data::Float(0.99)));
 }
 
 #[test]
