@@ -152,9 +152,11 @@ impl Programme<'_> {
                 self.least(&cost, 0.0, &|lp, sheds, cap| constrain(lp, sheds, cap, most + EASE)).unwrap()
             };
             let open = (0..settled.len()).filter(|&load| settled[load].is_none());
-            let stuck: Vec<usize> =
-                open.filter(|&load| most < 1e-9 || best(load) > most * self.demands[load] - 1e-4).collect();
-            assert!(!stuck.is_empty());
+            let room = |load: usize| if most < 1e-9 { 0.0 } else { most * self.demands[load] - best(load) };
+            let rooms: Vec<(usize, f64)> = open.map(|load| (load, room(load))).collect();
+            // One load at least cannot shed less. Where rounding hides that, the shares will not sum to the least.
+            let limit = rooms.iter().map(|own| own.1).fold(f64::INFINITY, f64::min).max(1e-4);
+            let stuck: Vec<usize> = rooms.iter().filter(|own| own.1 <= limit).map(|own| own.0).collect();
             stuck.into_iter().for_each(|load| settled[load] = Some(most * self.demands[load]));
         }
         settled.into_iter().flatten().collect()
