@@ -24,7 +24,7 @@ const NETWORKS: [&str; 5] = ["bridge", "ikrpn", "ikrpn-plants", "rbts", "substat
 const NOT_COMPARED: [&str; 3] = ["--memory-limit", "composite networks/rbts.dot --load-file", "--pairs --composite"];
 
 /// Commands, options and inputs that version 1 did not have.
-const NOT_RELEASED: [&str; 10] = [
+const NOT_RELEASED: [&str; 11] = [
     "interruptions",
     "uncertainty",
     "schedule",
@@ -35,6 +35,7 @@ const NOT_RELEASED: [&str; 10] = [
     "--class",
     "--flow",
     "networks/rbts-groups.csv",
+    "networks/ikrpn-requests.csv",
 ];
 
 /// Intervals from the trials of `copt` and `reserve`, which covered less than 95%: Wilson's for a

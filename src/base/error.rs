@@ -185,6 +185,11 @@ impl Place {
         Self { file: Arc::clone(file), span: [NO_OFFSET; 2] }
     }
 
+    /// The whole of an input that has no text to show.
+    pub(crate) fn named(name: impl Into<String>) -> Self {
+        Self::whole(&Arc::new(SourceFile { name: name.into(), text: String::new() }))
+    }
+
     /// A worksheet's row, counted from 1.
     pub(crate) fn row(file: &Arc<SourceFile>, row: usize) -> Self {
         Self { file: Arc::clone(file), span: [row.try_into().unwrap_or(NO_OFFSET), NO_OFFSET] }

@@ -91,6 +91,12 @@ pub enum Contents {
         /// When the last ends.
         end: Option<DateTime>,
     },
+    /// Outages that are still to be dated.
+    #[non_exhaustive]
+    Requests {
+        /// How many.
+        outages: usize,
+    },
 }
 
 /// A network in numbers, and its weak places.
@@ -135,7 +141,7 @@ fn as_sentences<S: Serializer>(warnings: &[Diagnostic], serializer: S) -> Result
     serializer.collect_seq(warnings.iter().map(Diagnostic::to_string))
 }
 
-/// Reads and checks a network in any format, a table of units or loads, or a schedule. It is an
+/// Reads and checks a network in any format, a table of units or loads, a schedule or requests. It is an
 /// error if the file cannot be read, or if it is no network and there are options.
 pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Findings> {
     let path = path.as_ref();
@@ -147,6 +153,12 @@ pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Findings> {
         Content::Fleet(read) => Ok(fleet(read)),
         Content::Loads(read) => Ok(loads(read)),
         Content::Schedule(read) => Ok(schedule(read)),
+        Content::Requests(read) => Ok(Findings {
+            contents: Contents::Requests { outages: read.requests.len() },
+            notes: read.notes,
+            warnings: read.warnings,
+            files: Vec::new(),
+        }),
     }
 }
 

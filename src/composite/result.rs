@@ -1,6 +1,6 @@
 //! The result of a composite study.
 
-use std::{cmp::Reverse, fmt};
+use std::fmt;
 
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
@@ -13,7 +13,7 @@ use super::{
 use crate::{
     base::{Certainty, Diagnostic, Estimate, Method, SerializeEstimate, Stop, Warnings},
     model::{ComponentId, ComponentKind, Element, HOURS_PER_YEAR, Megawatts, NodeId, Period, Study},
-    stats::ranking::descending,
+    stats::ranking::{descending, descending_signed},
 };
 
 /// Loss-of-load indices.
@@ -364,11 +364,9 @@ impl Composite {
     /// Sorts the components by `ranking`, then by ∂EDNS/∂q, then in file order.
     pub fn rank_by(&mut self, ranking: Ranking) {
         self.ranking = ranking;
-        // With targets or under DC flow a figure may be negative, and those come last.
-        let signed = |figure: Estimate| (descending(figure), Reverse(descending(figure.scaled(-1.0))));
         self.components.sort_by_cached_key(|c| {
             let measure = c.measure(ranking);
-            (measure.is_none(), measure.map(signed), signed(c.birnbaum_mw), c.component)
+            (measure.is_none(), measure.map(descending_signed), descending_signed(c.birnbaum_mw), c.component)
         });
     }
 

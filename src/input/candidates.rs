@@ -1,10 +1,10 @@
 //! What could be built or improved, and what each does to a network.
 
-use std::{fmt::Display, sync::Arc};
+use std::fmt::Display;
 
 use super::attributes::{Attribute, Value, Values};
 use crate::{
-    base::{Code, Diagnostic, Place, Result, SourceFile, wording::did_you_mean},
+    base::{Code, Diagnostic, Place, Result, wording::did_you_mean},
     model::{Branch, Element, FailureData, HOURS_PER_YEAR, Network, NodeId},
 };
 
@@ -79,7 +79,7 @@ impl Candidate {
     }
 
     fn own_place(&self) -> Place {
-        Place::whole(&Arc::new(SourceFile { name: format!("candidate {}", self.id), text: String::new() }))
+        Place::named(format!("candidate {}", self.id))
     }
 
     fn values<'a>(&self, attributes: impl Iterator<Item = &'a (&'a str, &'a str)>) -> Result<Values<'static>> {

@@ -87,7 +87,7 @@ impl<'a> Input<'a> {
         let name = text::name_of(path);
         if path != Path::new("-") && path.is_dir() {
             if let Some(format) = foreign::of_folder(path) {
-                return Err(format.refusal(&text::whole(&name)));
+                return Err(format.refusal(&Place::named(&name)));
             }
             return Self::new(name, Body::Folder(path), Some(path));
         }
@@ -95,7 +95,7 @@ impl<'a> Input<'a> {
         let extension = extension(&name);
         let is_claimed = READERS.iter().any(|reader| reader.extensions.contains(&extension.as_str()));
         if let Some(format) = foreign::of_file(&extension, is_claimed, &bytes) {
-            return Err(format.refusal(&text::whole(&name)));
+            return Err(format.refusal(&Place::named(&name)));
         }
         let is_binary = READERS.iter().any(|reader| matches!(reader.form, Form::Binary(knows, _) if knows(&bytes)));
         let body = if is_binary { Body::Binary(bytes) } else { Body::Text(text::decode(&name, bytes, warnings)?) };
@@ -151,7 +151,7 @@ impl<'a> Input<'a> {
 
     /// The input as a whole.
     pub fn place(&self) -> Place {
-        text::whole(&self.name)
+        Place::named(&self.name)
     }
 
     /// Its name without folder and extension.

@@ -20,15 +20,10 @@ pub(super) fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// The place of an input that has no text to show.
-pub(super) fn whole(name: &str) -> Place {
-    Place::whole(&Arc::new(SourceFile { name: name.to_owned(), text: String::new() }))
-}
-
 /// The bytes of a file, or of standard input for `-`, within the size limit.
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::io("read", name_of(path), error);
-    let within_limit = |size| FILE_BYTES.check(size).map_err(|error| error.or_at(whole(&name_of(path))));
+    let within_limit = |size| FILE_BYTES.check(size).map_err(|error| error.or_at(Place::named(name_of(path))));
     // A pipe or a device has no size, so the reading itself is bounded too.
     let most = FILE_BYTES.max as u64 + 1;
     let mut bytes = Vec::new();
@@ -52,7 +47,7 @@ pub(super) fn decode(name: &str, bytes: Vec<u8>, warnings: &mut Vec<Diagnostic>)
     let (text, guessed) = match unicode_form(&bytes) {
         Some(form) => {
             let damaged = format!("the file starts as {}, but the rest is damaged or is not text", form.name());
-            let refusal = || whole(name).about(Code::Unreadable, damaged, SAVE_AS_UTF8);
+            let refusal = || Place::named(name).about(Code::Unreadable, damaged, SAVE_AS_UTF8);
             (form.decode(bytes).ok_or_else(refusal)?, None)
         }
         None => match String::from_utf8(bytes) {

@@ -9,8 +9,8 @@ use super::{
     sums::{LoadSums, MOMENTARY, PLANNED, Totals},
 };
 use crate::{
-    base::{Diagnostic, Estimate, SerializeEstimate, Stop, Warnings},
-    model::{ComponentKind, Element, HOURS_PER_YEAR, Network, NodeId, Quantity},
+    base::{Diagnostic, Estimate, Result, SerializeEstimate, Stop, Warnings},
+    model::{ComponentKind, Element, HOURS_PER_YEAR, Identity, Network, NodeId, Quantity, Study, retain_kind},
     stats::ranking::descending,
 };
 
@@ -169,7 +169,7 @@ pub struct Contributor {
     pub label: String,
     /// Its ends and its row in the file.
     #[serde(flatten)]
-    pub identity: crate::model::Identity,
+    pub identity: Identity,
     /// Its share. Two components halve what they cause together.
     #[serde(flatten)]
     pub share: Share,
@@ -178,7 +178,7 @@ pub struct Contributor {
 }
 
 impl Contributor {
-    fn new(study: &crate::model::Study, element: Element, by_cause: ByCause) -> Self {
+    fn new(study: &Study, element: Element, by_cause: ByCause) -> Self {
         let network = study.network();
         let (kind, id) = kind_and_id(network, element);
         let class = match element {
@@ -305,12 +305,9 @@ impl Interruptions {
     }
 
     /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
-    pub fn keep_kind(&mut self, kind: &str) -> crate::base::Result<()> {
-        self.only_kind = Some(crate::model::retain_kind(
-            &mut self.components,
-            |c| [c.class.unwrap_or(c.identity.class()), c.kind.name()],
-            kind,
-        )?);
+    pub fn keep_kind(&mut self, kind: &str) -> Result<()> {
+        self.only_kind =
+            Some(retain_kind(&mut self.components, |c| [c.class.unwrap_or(c.identity.class()), c.kind.name()], kind)?);
         Ok(())
     }
 

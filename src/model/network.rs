@@ -557,6 +557,11 @@ impl Network {
         branch.kind.map_or_else(transforms, |kind| kind == BranchKind::Transformer)
     }
 
+    /// A branch's own voltage, or else the highest of its ends.
+    pub(crate) fn voltage_kv(&self, branch: &Branch) -> Option<f64> {
+        branch.extra.voltage_kv.or_else(|| branch.ends().filter_map(|end| self[end].voltage_kv).reduce(f64::max))
+    }
+
     /// Whether any branch is a device or has one.
     pub(crate) fn names_devices(&self) -> bool {
         self.branches.iter().any(|branch| branch.operation.names_a_device())

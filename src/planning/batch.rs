@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::{
-    base::{Control, Result, Settings, Stop},
+    base::{Control, Result, Settings, Stop, threads},
     connectivity::analysis::{Analysis, Variants},
     model::Study,
 };
@@ -60,7 +60,7 @@ fn in_turns<I: Sync, T: Send>(
     items: &[I],
     solve: impl Fn(&I) -> Result<T> + Sync,
 ) -> Result<(Vec<T>, Option<Stop>)> {
-    crate::base::threads::ensure();
+    threads::ensure();
     let mut done = Vec::with_capacity(items.len());
     for chunk in items.chunks(at_once) {
         if !done.is_empty()

@@ -6,7 +6,7 @@ use super::{Risk, Screening};
 use crate::{
     base::{Estimate, Method, Result, SerializeEstimate, Stop, Warnings},
     composite::Flow,
-    model::{ComponentId, Megawatts, Weighting},
+    model::{ComponentId, Identity, Megawatts, Study, Weighting},
 };
 
 /// What having several components out at once does beyond what each does alone. Worst first.
@@ -74,7 +74,7 @@ pub struct Outage {
     /// Their labels, or else where they are.
     pub labels: Vec<String>,
     /// In a list of single outages: the component's class, its ends and its row in the file.
-    pub identity: Option<crate::model::Identity>,
+    pub identity: Option<Identity>,
     /// The system's risk while they are.
     pub risk: Risk,
     /// The factor on the normal [`Risk::figure`]. In a composite study of some targets, it may be under 1.
@@ -206,7 +206,7 @@ impl Outages {
 
     /// Keeps only the outages whose components are all of one kind, such as `line`. It is an error
     /// if the study, which must be the one that gave this result, has no such component.
-    pub fn keep_kind(&mut self, study: &crate::model::Study, kind: &str) -> Result<()> {
+    pub fn keep_kind(&mut self, study: &Study, kind: &str) -> Result<()> {
         let kind = study.kind_named(kind)?;
         self.outages.retain(|outage| outage.components.iter().all(|&id| study.words_for(id).contains(&kind)));
         self.only_kind = Some(kind);
@@ -214,7 +214,7 @@ impl Outages {
     }
 
     /// How many components the list was drawn from.
-    pub(crate) fn component_count(&self, study: &crate::model::Study) -> usize {
+    pub(crate) fn component_count(&self, study: &Study) -> usize {
         study.components_of_kind(self.only_kind).map_or(0, |ids| ids.len())
     }
 }

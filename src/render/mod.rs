@@ -64,4 +64,9 @@ trait View {
     fn chart(&self) -> Vec<chart::Chart> {
         Vec::new()
     }
+
+    /// Which of those panels is the first to rank components, if any does.
+    fn ranking_panel(&self) -> Option<usize> {
+        Some(0)
+    }
 }

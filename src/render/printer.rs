@@ -1,6 +1,7 @@
 //! The one public way to every view.
 
 use std::{
+    cell::OnceCell,
     fmt,
     io::{self, Write},
 };
@@ -8,6 +9,7 @@ use std::{
 use super::{
     Picture, View, chart,
     csv::Csv,
+    text,
     views::{
         adequacy::AdequacyView,
         analysis::{ImportanceView, Overview, Shown, findings},
@@ -24,9 +26,10 @@ use super::{
         sweep::SweepView,
         uncertainty::{self, UncertaintyView},
     },
+    workbook,
 };
 use crate::{
-    base::Control,
+    base::{Control, Result},
     check::Findings,
     composite::Composite,
     connectivity::{
@@ -94,8 +97,12 @@ impl<'a> Printer<'a> {
     /// For a study of one load point, the table and JSON also have its likeliest cuts. They are
     /// found while writing, within the limits of [`control`](Self::control).
     pub fn analysis(study: &'a Study, analysis: &'a Analysis) -> Self {
-        Self::new(move |top, control| Overview { shown: Shown { study, analysis, top }, control: control.clone() })
-            .with_caveats(analysis)
+        Self::new(move |top, control| Overview {
+            shown: Shown { study, analysis, top },
+            control: control.clone(),
+            cuts: OnceCell::new(),
+        })
+        .with_caveats(analysis)
     }
 
     /// Every component, with every importance measure.
@@ -275,10 +282,17 @@ impl<'a> Printer<'a> {
 
     /// Writes the result as it is made, so that a long one takes little memory.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let view = (self.view)(self.top, &self.control);
+        self.write_view(&*self.view(), format, out)
+    }
+
+    pub(super) fn view(&self) -> Box<dyn View + 'a> {
+        (self.view)(self.top, &self.control)
+    }
+
+    fn write_view(&self, view: &dyn View, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => {
-                self.scope.iter().try_for_each(|scope| super::text::paragraph(out, scope))?;
+                self.scope.iter().try_for_each(|scope| text::paragraph(out, scope))?;
                 view.text(out)
             }
             Format::Json => view.json(out),
@@ -292,22 +306,20 @@ impl<'a> Printer<'a> {
 
     /// The result as text.
     pub fn print(&self, format: Format) -> String {
-        super::text::in_memory(|out| self.write(format, out))
+        self.print_view(&*self.view(), format)
+    }
+
+    /// Several forms of one view share its work.
+    pub(super) fn print_view(&self, view: &dyn View, format: Format) -> String {
+        text::in_memory(|out| self.write_view(view, format, out))
     }
 
     /// The bytes of an xlsx workbook: a summary, and a sheet for each list of the JSON document.
     /// It is an error if a list has more rows than a sheet can hold.
-    pub fn workbook(&self) -> crate::base::Result<Vec<u8>> {
-        // The findings come before a table's first empty line. A line that is full goes on in the next.
-        let text = self.print(Format::Table);
-        let mut findings: Vec<String> = Vec::new();
-        for line in text.lines().take_while(|line| !line.is_empty()) {
-            match findings.last_mut().filter(|last| !last.ends_with(['.', ':'])) {
-                Some(last) => *last = format!("{last} {line}"),
-                None => findings.push(line.to_owned()),
-            }
-        }
-        super::workbook::of(self.print(Format::Json).as_bytes(), &findings)
+    pub fn workbook(&self) -> Result<Vec<u8>> {
+        let view = self.view();
+        let [table, json] = [Format::Table, Format::Json].map(|format| self.print_view(&*view, format));
+        workbook::of(json.as_bytes(), &text::findings(&table))
     }
 
     /// The caveats that `format` has no words for, which a reader should be shown beside it.
@@ -318,8 +330,9 @@ impl<'a> Printer<'a> {
 
     /// The chart, unless the result has nothing to draw.
     pub fn chart(&self) -> Option<Picture> {
-        let mut panels = (self.view)(self.top, &self.control).chart();
-        for (panel, scope) in panels.iter_mut().zip(&self.scope) {
+        let view = self.view();
+        let mut panels = view.chart();
+        if let Some((panel, scope)) = view.ranking_panel().and_then(|at| panels.get_mut(at)).zip(self.scope.as_ref()) {
             panel.subtitle = format!("{}. {scope}", panel.subtitle.trim_end_matches('.'));
         }
         (!panels.is_empty()).then(|| Picture { svg: chart::svg(&panels) })

@@ -90,6 +90,18 @@ pub(crate) fn paragraph(out: &mut dyn Write, text: &str) -> io::Result<()> {
     writeln!(out)
 }
 
+/// The paragraphs before a terminal table's first empty line, each on one line again.
+pub(super) fn findings(table: &str) -> Vec<String> {
+    let mut findings: Vec<String> = Vec::new();
+    for line in table.lines().take_while(|line| !line.is_empty()) {
+        match findings.last_mut().filter(|last| !last.ends_with(['.', ':'])) {
+            Some(last) => *last = format!("{last} {line}"),
+            None => findings.push(line.to_owned()),
+        }
+    }
+    findings
+}
+
 /// A component's label, unless it only repeats the id, as `1 – 2` does `1-2` and `1-2#2`.
 pub(crate) fn beside_id<'a>(id: &str, label: &'a str) -> &'a str {
     let ends = label.replace(" → ", "-").replace(" – ", "-");

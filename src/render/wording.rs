@@ -1,6 +1,9 @@
 //! The phrases that all views share, so that each thing is said in one way.
 
-use super::number::{percent, plain};
+use super::{
+    number::{percent, plain},
+    text::beside_id,
+};
 use crate::base::{Certainty, Estimate, Stop};
 
 /// How sure some figures are, for a caption. `ranges` is the kind of those that are not exact.
@@ -26,12 +29,17 @@ pub(super) fn is_bare_number(id: &str, label: Option<&str>) -> bool {
     is_bus_number(id) && label.is_none_or(|label| label.is_empty() || label == id)
 }
 
-/// `7 (Dukan SS → Azadi)`, or the id alone where the label has no name to add.
-pub(super) fn with_name(id: &str, label: &str) -> String {
-    match super::text::beside_id(id, label) {
-        label if label == "node" || !label.contains(char::is_alphabetic) => id.to_owned(),
+/// `7 (Dukan SS → Azadi)` or `7 (2 – 4)`, or the id alone where the label adds nothing.
+pub(super) fn with_label(id: &str, label: &str) -> String {
+    match beside_id(id, label) {
+        label if ["", "node", id].contains(&label) => id.to_owned(),
         label => format!("{id} ({label})"),
     }
+}
+
+/// As [`with_label`], for a sentence with several ids, where bus numbers would only crowd it.
+pub(super) fn with_name(id: &str, label: &str) -> String {
+    with_label(id, if label.contains(char::is_alphabetic) { label } else { "" })
 }
 
 /// What a planner calls a node: `Azadi`, `bus 7`, or `Azadi (bus 7)`, since other commands take the number.

@@ -37,22 +37,31 @@ struct Sheet {
 
 /// `findings` are the paragraphs that lead the summary.
 pub(super) fn of(json: &[u8], findings: &[String]) -> Result<Vec<u8>> {
-    let refusal = |message: String| -> Error {
-        let help = flags::or_else("keep fewer rows with --top N, or write FILE.csv", "keep fewer rows, or write CSV");
-        Diagnostic::new(Code::Output, message).with_help(help).into()
-    };
-    let document = serde_json::from_slice(json).map_err(|error| refusal(error.to_string()))?;
+    let document = serde_json::from_slice(json).map_err(|error| Diagnostic::new(Code::Output, error.to_string()))?;
     let (mut summary, mut sheets) = (Vec::new(), Vec::new());
     flatten("", document, &mut summary, &mut |name, list| add_sheet(&mut sheets, name, &[], list));
+    let help = flags::or_else("keep fewer rows with --top N, or write FILE.csv", "keep fewer rows, or write CSV");
+    save(sheets.len() + 1, "result", help, |book| {
+        fill_summary(book.add_worksheet(), findings, &summary)?;
+        sheets.iter().try_for_each(|sheet| sheet.fill(book.add_worksheet()))
+    })
+}
+
+/// The bytes of a workbook to which `fill` adds so many `sheets`. `help` is the way out if it cannot hold `what`.
+pub(super) fn save(
+    sheets: usize,
+    what: &str,
+    help: &str,
+    fill: impl FnOnce(&mut Workbook) -> Result<(), XlsxError>,
+) -> Result<Vec<u8>> {
+    let refusal = |message: String| Error::from(Diagnostic::new(Code::Output, message).with_help(help));
     // The library that writes workbooks starts a thread for each sheet, and panics if it cannot.
-    if !threads::can_start(sheets.len() + 1) {
+    if !threads::can_start(sheets) {
         return Err(refusal("a workbook needs a thread for each sheet, and the system allows too few".to_owned()));
     }
     let mut workbook = Workbook::new();
-    fill_summary(workbook.add_worksheet(), findings, &summary)
-        .and_then(|()| sheets.iter().try_for_each(|sheet| sheet.fill(workbook.add_worksheet())))
-        .and_then(|()| workbook.save_to_buffer())
-        .map_err(|error| refusal(format!("a workbook cannot hold this result: {error}")))
+    let saved = fill(&mut workbook).and_then(|()| workbook.save_to_buffer());
+    saved.map_err(|error| refusal(format!("a workbook cannot hold this {what}: {error}")))
 }
 
 /// Adds the cells of `value` to `row`, and hands on each list that needs rows of its own.

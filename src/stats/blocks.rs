@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::base::threads;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -47,7 +48,7 @@ impl Blocks {
     /// `draws` starts at a multiple of the size: at 0, or where an earlier call ended.
     pub fn waves<T: Send>(self, draws: Range<u64>, draw: impl Fn(Block) -> T + Sync) -> impl Iterator<Item = Vec<T>> {
         debug_assert!(draws.is_empty() || draws.start.is_multiple_of(self.size), "a stream would be used twice");
-        crate::base::threads::ensure();
+        threads::ensure();
         let mut starts = draws.clone().step_by(self.size as usize);
         std::iter::from_fn(move || {
             let wave: Vec<u64> = starts.by_ref().take(self.per_wave).collect();

@@ -16,6 +16,11 @@ pub(crate) fn descending(estimate: Estimate) -> Reverse<u64> {
     Reverse(if value > 0.0 { (value.to_bits() + (1 << (ROUNDING_BITS - 1))) >> ROUNDING_BITS } else { 0 })
 }
 
+/// As [`descending`], for a figure that may be negative. Those come last.
+pub(crate) fn descending_signed(estimate: Estimate) -> (Reverse<u64>, u64) {
+    (descending(estimate), descending(estimate.scaled(-1.0)).0)
+}
+
 /// Whether the whole range of `figure` lies above that of `rival`, by more than rounding.
 pub(crate) fn clears(figure: Estimate, rival: Estimate) -> bool {
     figure.lower() > rival.upper() + ROUNDING * rival.upper().abs()

@@ -70,6 +70,7 @@ pub const RUNS: &[&str] = &[
     "check networks/afam.csv",
     "check networks/egypt-peaks.csv",
     "check networks/ikrpn-schedule.csv",
+    "check networks/ikrpn-requests.csv",
 ];
 
 fn inputs() -> Scratch {

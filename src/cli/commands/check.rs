@@ -13,7 +13,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gridrel check networks/substation.dot")]
 pub struct Args {
-    /// A network in any format, a table of units or loads, a schedule, or - for standard input
+    /// A network in any format, a table of units or loads, a schedule, requests, or - for standard input
     #[arg(value_name = "FILE")]
     file: PathBuf,
     /// A table of failure data, units, or buses with their demands, to lay over the network; repeatable

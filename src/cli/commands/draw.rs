@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use crate::{
     base::{Code, Diagnostic, Result},
     cli::{
-        options::{InterruptionOptions, Model, SolverOptions, StudyOptions},
+        options::{InterruptionOptions, KindOption, Model, SolverOptions, StudyOptions},
         session::Session,
     },
     connectivity::analysis::{Measure, analyze},
@@ -26,6 +26,7 @@ enum Format {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gridrel draw networks/ikrpn.dot --target Rezgare -o rezgare.svg")]
 #[command(group(clap::ArgGroup::new("centres").args(["around", "target"]).multiple(true)))]
+#[command(mut_arg("kind", |arg| arg.help_heading("Map")))]
 pub struct Args {
     /// Write the map to FILE.svg, FILE.png or FILE.dot, or with -, to standard output
     #[arg(short, long, value_name = "FILE", value_parser = picture, help_heading = "Output")]
@@ -49,9 +50,8 @@ pub struct Args {
     /// Number the N leading components, and list them beside the map [default: 10, or none on a small map]
     #[arg(long, value_name = "N", help_heading = "Map")]
     top: Option<usize>,
-    /// List only one kind: line, transformer, breaker, branch, node, unit, group and so on
-    #[arg(long, help_heading = "Map")]
-    kind: Option<String>,
+    #[command(flatten)]
+    kind: KindOption,
     /// Draw every node of a large meshed grid with no coordinates, and not only where the risk is
     #[arg(long, conflicts_with_all = ["around", "hops"], help_heading = "Map")]
     whole: bool,
@@ -87,14 +87,14 @@ impl Args {
                 Diagnostic::new(Code::InvalidSetting, "by interruptions, a line's width is its share of SAIDI");
             return Err(refusal.with_help("leave out --rank-by").into());
         }
-        if self.format() == Format::Dot && (self.top.is_some() || self.kind.is_some()) {
+        if self.format() == Format::Dot && (self.top.is_some() || self.kind.kind.is_some()) {
             let refusal = Diagnostic::new(Code::InvalidSetting, "a DOT map has no list beside it");
             return Err(refusal.with_help("leave out --top and --kind, or draw it as SVG or PNG").into());
         }
         let whole = MapOptions {
             measure: self.rank_by.unwrap_or_default(),
             top: self.top,
-            kind: self.kind.clone(),
+            kind: self.kind.kind.clone(),
             whole: self.whole || self.format() == Format::Dot,
             ..MapOptions::default()
         };

@@ -10,7 +10,7 @@ use crate::{
         },
         session::Session,
     },
-    connectivity::analysis::analyze,
+    connectivity::analysis::{Analysis, analyze},
     interruptions,
     model::Study,
     planning::{Judge, Merit, Reinforcement, reinforce},
@@ -66,7 +66,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
 
 /// What colours the map. A composite study is drawn by its connectivity.
 enum Grid {
-    Connectivity(Box<crate::connectivity::analysis::Analysis>),
+    Connectivity(Box<Analysis>),
     Interruptions(Box<interruptions::Interruptions>),
 }
 

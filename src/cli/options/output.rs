@@ -11,6 +11,7 @@ use super::value;
 use crate::{
     base::{Code, Diagnostic, Result},
     cli::session::Session,
+    model::Study,
     render::{
         Format, Printer,
         file::{Content, extension},
@@ -97,7 +98,7 @@ pub struct KindOption {
 
 impl KindOption {
     /// Refuses a kind that the study does not have, before the work is done and not after.
-    pub fn check(&self, study: &crate::model::Study) -> Result<()> {
+    pub fn check(&self, study: &Study) -> Result<()> {
         self.apply(|kind| study.kind_named(kind).map(drop))
     }
 

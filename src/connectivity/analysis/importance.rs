@@ -7,7 +7,7 @@ use super::shortlist::{MIN_TASK, Shortlist};
 use crate::{
     base::{Estimate, SerializeEstimate},
     connectivity::Solution,
-    model::{Availability, ComponentId, ComponentKind, Study},
+    model::{Availability, ComponentId, ComponentKind, Identity, Study},
     stats::{
         Conditional, Measure,
         ranking::{descending, is_unsolved},
@@ -26,7 +26,7 @@ pub struct Importance {
     /// Its label, or else where it is.
     pub label: String,
     /// Its class, its ends and its row in the file.
-    pub identity: crate::model::Identity,
+    pub identity: Identity,
     /// Its own unavailability, q.
     pub unavailability: f64,
     /// U1 − U0.

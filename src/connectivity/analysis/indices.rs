@@ -10,9 +10,9 @@ use super::{
     shortlist::{MIN_TASK, Shortlist},
 };
 use crate::{
-    base::{Certainty, Estimate, Method, SerializeEstimate, Settings, Stop, Warnings},
+    base::{Certainty, Estimate, Method, Result, SerializeEstimate, Settings, Stop, Warnings},
     connectivity::Solution,
-    model::{HOURS_PER_YEAR, Megawatts, NodeId, Study, Weighting},
+    model::{HOURS_PER_YEAR, Megawatts, NodeId, Study, Weighting, retain_kind},
     stats::ranking::{descending, is_unsolved},
 };
 
@@ -221,9 +221,8 @@ impl Analysis {
     }
 
     /// Keeps only the components of one kind, such as `line`. It is an error if there are none.
-    pub fn keep_kind(&mut self, kind: &str) -> crate::base::Result<()> {
-        self.only_kind =
-            Some(crate::model::retain_kind(&mut self.components, |c| [c.identity.class(), c.kind.name()], kind)?);
+    pub fn keep_kind(&mut self, kind: &str) -> Result<()> {
+        self.only_kind = Some(retain_kind(&mut self.components, |c| [c.identity.class(), c.kind.name()], kind)?);
         Ok(())
     }
 

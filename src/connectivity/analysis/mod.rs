@@ -16,7 +16,7 @@ pub(crate) use variants::Variants;
 
 pub use crate::stats::Measure;
 use crate::{
-    base::{Method, Result, Settings},
+    base::{Method, Result, Settings, threads},
     connectivity::{dotson, elimination, sampling, weather},
     model::Study,
 };
@@ -55,7 +55,7 @@ pub(crate) fn analyze_alone(study: &Study, settings: &Settings) -> Result<Analys
 
 fn solve(study: &Study, settings: &Settings, shortlist: Shortlist) -> Result<Analysis> {
     settings.check()?;
-    crate::base::threads::ensure();
+    threads::ensure();
     let method = match settings.method {
         Method::Auto | Method::Exact => return eliminate(study, settings, shortlist),
         Method::Dotson => dotson::solve,

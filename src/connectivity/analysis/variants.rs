@@ -2,7 +2,7 @@
 
 use super::{Analysis, Shortlist, analyze_alone};
 use crate::{
-    base::{Result, Settings},
+    base::{Result, Settings, threads},
     connectivity::{Solution, elimination::Compiled, weather},
     model::Study,
 };
@@ -59,7 +59,7 @@ impl<'a> Variants<'a> {
 }
 
 fn compile<'a>(study: &'a Study, samples: &[Study], settings: &'a Settings) -> Option<Vec<Compiled<'a>>> {
-    crate::base::threads::ensure();
+    threads::ensure();
     let states = study.in_each_weather();
     let compile = |(at, &(share, state)): (usize, &(f64, &'a Study))| {
         let tolerance = weather::tolerance(settings.tolerance, share, states.len());

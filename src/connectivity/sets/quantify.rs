@@ -6,7 +6,7 @@ use super::{
     union,
 };
 use crate::{
-    base::{Control, Estimate, Result, Settings},
+    base::{Control, Estimate, Result, Settings, threads},
     connectivity::{Solution, elimination, weather},
     graph::Adjacency,
     model::{ComponentId, ComponentKind, Study},
@@ -52,7 +52,7 @@ pub fn quantified_cuts(study: &Study, options: &Options, tolerance: f64) -> Resu
     settings.check()?;
     let units = study.component_ids().filter(|&id| study.unit(id).is_some());
     let two_state = study.with_availabilities(units.map(|id| (id, study.availability(id))));
-    crate::base::threads::ensure();
+    threads::ensure();
     let solution = weather::solve(&two_state, &settings, elimination::solve)?;
     let mut cuts = super::cuts(study, options)?;
     let any_out = |(share, state): (f64, &Study)| {

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 use crate::{
     base::{Estimate, SerializeEstimate, Stop, Warnings},
     connectivity::analysis::{Caveat, Measure},
-    model::{ComponentId, ComponentKind},
+    model::{ComponentId, ComponentKind, Identity},
 };
 
 /// How a figure varies with the data. The ends of each estimate are its sampling error, as a 95%
@@ -57,7 +57,7 @@ pub struct ComponentSpread {
     /// Its label, or else where it is.
     pub label: String,
     /// Its class, its ends and its row in the file.
-    pub identity: crate::model::Identity,
+    pub identity: Identity,
     /// Its place at the stated rates, from 1.
     pub stated_rank: usize,
     /// That it ranks first.

@@ -247,13 +247,13 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-    use crate::input::text::whole;
+    use crate::base::Place;
 
     /// q, the repair time and the number of warnings, from `name=value` pairs. A leading `^` marks a default.
     fn read(pairs: &str) -> Result<Option<(f64, Option<f64>, usize)>> {
         let mut values = Values::default();
         for (name, text) in pairs.split(' ').filter_map(|pair| pair.split_once('=')) {
-            let value = Value::new(text, whole("test"));
+            let value = Value::new(text, Place::named("test"));
             let value = if name.starts_with('^') { value.inherited(0) } else { value };
             values.set(Attribute::named(name.trim_start_matches('^')).unwrap(), value);
         }

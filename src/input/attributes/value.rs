@@ -268,13 +268,12 @@ pub fn parse_number(text: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::text::whole;
 
     #[test]
     fn a_comma_is_a_decimal_mark_only_where_it_cannot_mark_thousands() {
         let read = ["1,5", "0,125", "1250,125", "1,250", "1,250,000", "nan"].map(parse_number);
         assert_eq!(read, [Some(1.5), Some(0.125), Some(1250.125), None, None, None]);
-        let error = Value::new("1,250", whole("test")).number(&"the length").unwrap_err();
+        let error = Value::new("1,250", Place::named("test")).number(&"the length").unwrap_err();
         assert_eq!(error.diagnostic().unwrap().help(), Some("write 1.250 or 1250"));
     }
 }

@@ -11,7 +11,7 @@ use crate::{
         caveats::Caveat,
         frame::{Frame, Row},
     },
-    model::{Branch, BranchKind, Device, NodeId},
+    model::{Branch, BranchKind, Device, NodeId, SourceId},
 };
 
 pub(super) const TABLES: [&str; 6] = ["line", "trafo", "trafo3w", "impedance", "tcsc", "dcline"];
@@ -192,7 +192,7 @@ fn add_branch(case: &mut Case, table: &str, row: Row<'_>, switches: &[EndSwitch<
     let (label, length_km) =
         (row.text("name").and_then(unpadded), row.amount("length_km")?.filter(|km| km.is_finite()));
     let mut branch = Branch {
-        source_id: crate::model::SourceId::within(Some(table), &id[table.len() + 1..]),
+        source_id: SourceId::within(Some(table), &id[table.len() + 1..]),
         id: id.into(),
         third: ends.get(2).map(|end| end.bus),
         in_service,

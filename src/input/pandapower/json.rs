@@ -9,7 +9,7 @@ use serde::{
 };
 
 use crate::{
-    base::{Code, Place, Result, SourceFile},
+    base::{Code, Error, Place, Result, SourceFile},
     input::{
         frame::{Cells, Frame},
         limits::{CELLS, COLUMNS, MODEL_ROWS},
@@ -66,7 +66,7 @@ impl<'a> Document<'a> {
         self.tables.get(table).map_or(0, |&(_, rows)| rows)
     }
 
-    fn unsound(&self, table: &str, fault: &str) -> crate::base::Error {
+    fn unsound(&self, table: &str, fault: &str) -> Error {
         Place::whole(self.file).error(Code::Syntax, format!("the table {table} cannot be read: {fault}"), RESAVE)
     }
 

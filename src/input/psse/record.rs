@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use crate::{
-    base::{Code, Place, Result, SourceFile},
+    base::{Code, Error, Place, Result, SourceFile},
     input::case::COLUMNS,
 };
 
@@ -165,7 +165,7 @@ impl<'a> Records<'a> {
         std::iter::from_fn(|| self.line()).map(|line| Record::new(file, line)).find(|record| !record.fields.is_empty())
     }
 
-    fn cut_short(&self, what: &str) -> crate::base::Error {
+    fn cut_short(&self, what: &str) -> Error {
         let end = self.file.text.trim_end().len();
         let place = Place::bytes(self.file, end..end);
         place.error(Code::Syntax, format!("the file ends inside {what}"), "it may have been cut short")

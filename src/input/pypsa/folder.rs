@@ -41,7 +41,7 @@ impl<'a> Folder<'a> {
     fn read(&mut self, name: &str, named: Option<(&'static str, Limit)>, only: Option<usize>) -> Result<Frame> {
         let (path, noun) = (self.path.join(format!("{name}.csv")), named.map_or("snapshot", |(noun, _)| noun));
         if !path.is_file() {
-            return Ok(Frame::empty(noun, text::whole(&text::name_of(&path))));
+            return Ok(Frame::empty(noun, Place::named(text::name_of(&path))));
         }
         let file = text::decode(&text::name_of(&path), text::read_bytes(&path)?, &mut self.warnings)?;
         self.files.push(path);

@@ -19,7 +19,7 @@ use super::{
     limits::{BRANCHES, MODEL_ROWS, NODES, UNITS},
 };
 use crate::{
-    base::{Code, Result},
+    base::{Code, Place, Result},
     model::{Network, NodeId},
 };
 
@@ -164,7 +164,7 @@ impl Reader<'_> {
         let warnings = &mut self.case.network.warnings;
         for file in UNREAD_SERIES.map(|name| path.join(format!("{name}.csv"))).iter().filter(|file| file.is_file()) {
             let help = "a rating does not change in time here; put the value to study in the component's own table";
-            let place = super::text::whole(&super::text::name_of(file));
+            let place = Place::named(super::text::name_of(file));
             warnings.push(place.about(Code::Ignored, "this series is not used", help));
         }
         let periods = self.folder.series("investment_periods", Some(0))?;

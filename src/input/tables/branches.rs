@@ -13,7 +13,7 @@ use crate::{
         attributes::{Owner, Value, device_named},
         limits::{self, ExpansionMeter},
     },
-    model::{BASE_MVA, Branch, BranchKind, Megawatts, Network, NodeId, Parameter},
+    model::{BASE_MVA, Branch, BranchKind, Megawatts, Network, NodeId, Parameter, SourceId},
 };
 
 /// What a branch table's place in its network says of its rows.
@@ -96,7 +96,7 @@ fn begin<E: From<Error>>(
     let id = table.map_or_else(|| own.into(), |table| format_compact!("{table}:{own}"));
     Ok(Branch {
         id,
-        source_id: crate::model::SourceId::within(table, own),
+        source_id: SourceId::within(table, own),
         from,
         to,
         third,

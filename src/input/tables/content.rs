@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::{
     fleet,
-    layer::{LOADS, Remarks, SCHEDULE, UNITS},
-    loads, schedule, source,
+    layer::{LOADS, REQUESTS, Remarks, SCHEDULE, UNITS},
+    loads, requests, schedule, source,
 };
 use crate::{
     base::Result,
     input::{Input, network_from},
-    model::{Fleet, LoadSeries, Network, Schedule},
+    model::{Fleet, LoadSeries, Network, Requests, Schedule},
 };
 
 /// What an input turned out to hold.
@@ -25,9 +25,11 @@ pub enum Content {
     Loads(LoadSeries),
     /// A plan of outages.
     Schedule(Schedule),
+    /// Outages that are still to be dated.
+    Requests(Requests),
 }
 
-/// Reads a network, units, loads or a schedule, as the input's columns suggest.
+/// Reads a network, units, loads, a schedule or requests, as the input's columns suggest.
 pub fn read_any(path: impl AsRef<Path>) -> Result<Content> {
     let path = path.as_ref();
     if let Some(fleet) = fleet::inline(path) {
@@ -42,6 +44,8 @@ pub fn read_any(path: impl AsRef<Path>) -> Result<Content> {
         loads::from_sheets(&source::sheets(&input)?, &[], remarks).map(Content::Loads)
     } else if schema == Some(&SCHEDULE) {
         schedule::from_sheets(&source::sheets(&input)?, remarks).map(Content::Schedule)
+    } else if schema == Some(&REQUESTS) {
+        requests::from_sheets(&source::sheets(&input)?, remarks).map(Content::Requests)
     } else {
         network_from(&input, remarks.warnings).map(Content::Network)
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use jiff::{SignedDuration, civil::Date};
 
 use super::{
-    layer::{DateOrder, Field, REQUESTS, Remarks, Row, Table},
+    layer::{DateOrder, Field, REQUESTS, Remarks, Row, Sheet, Table},
     schedule::standing,
     source,
 };
@@ -23,8 +23,11 @@ const DATES: [Field; 3] = [Field::Earliest, Field::Latest, Field::Start];
 /// A duration is in days unless it states a unit. A row with a `start` needs no window.
 pub fn read_requests(path: impl AsRef<Path>) -> Result<Requests> {
     let mut remarks = Remarks::default();
-    let sheets = source::open(path.as_ref(), &mut remarks)?;
-    let (sheet, mut notes) = (source::choose(&sheets, &REQUESTS, None)?, Vec::new());
+    from_sheets(&source::open(path.as_ref(), &mut remarks)?, remarks)
+}
+
+pub(super) fn from_sheets(sheets: &[Sheet], mut remarks: Remarks) -> Result<Requests> {
+    let (sheet, mut notes) = (source::choose(sheets, &REQUESTS, None)?, Vec::new());
     let requests = Table::read(sheet, &REQUESTS, &mut remarks, |table| read(table, &mut notes))?;
     remarks.notes.extend(notes.iter().map(|note| format!("{}: {note}", sheet.name)));
     limits::thin_warnings(&mut remarks.warnings);

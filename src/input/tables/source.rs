@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::layer::{
-    self, BRANCHES, BUSES, Field, GROUPS, LOADS, Remarks, SCHEDULE, Schema, Sheet, UNITS, WEATHER, words,
+    self, BRANCHES, BUSES, Field, GROUPS, LOADS, REQUESTS, Remarks, SCHEDULE, Schema, Sheet, UNITS, WEATHER, words,
 };
 use crate::{
     base::{Code, Diagnostic, Result, wording::listed},
@@ -142,6 +142,7 @@ pub(super) fn schema_of(input: &Input<'_>) -> Result<Option<&'static Schema>> {
 /// else is known by one telling column, and its own reader then says what it lacks.
 fn meant_as(sheet: &Sheet) -> Option<&'static Schema> {
     let telling = [
+        (&REQUESTS, Field::Earliest),
         (&UNITS, Field::Capacity),
         (&BRANCHES, Field::From),
         (&BRANCHES, Field::To),

@@ -43,7 +43,7 @@ pub(super) fn of_file(name: &str, path: &Path) -> Option<Diagnostic> {
     let is_small = path.metadata().is_ok_and(|file| file.len() <= MAX_PEEK_BYTES);
     let input = is_small.then(|| Input::open(path, &mut Vec::new()).ok()).flatten();
     let sheets = input.and_then(|input| source::sheets(&input).ok()).unwrap_or_default();
-    warning("file", name, text::whole(&text::name_of(path)), &sheets)
+    warning("file", name, Place::named(text::name_of(path)), &sheets)
 }
 
 fn warning(thing: &str, name: &str, place: Place, sheets: &[Sheet]) -> Option<Diagnostic> {

@@ -147,7 +147,7 @@ impl Element {
         }
     }
 
-    pub(super) fn class(self, network: &Network) -> &'static str {
+    pub(crate) fn class(self, network: &Network) -> &'static str {
         match self {
             Element::Branch(index) => match &network.branches()[index] {
                 branch if let Some(device) = branch.operation.device => device.name(),

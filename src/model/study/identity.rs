@@ -86,11 +86,7 @@ impl Identity {
 
     /// A branch's own voltage, or else the highest of its ends. A node's or a unit's is its bus's.
     pub fn voltage_kv(&self) -> Option<f64> {
-        let Some(branch) = self.branch() else { return self.network[self.bus()?].voltage_kv };
-        branch
-            .extra
-            .voltage_kv
-            .or_else(|| branch.ends().filter_map(|end| self.network[end].voltage_kv).reduce(f64::max))
+        self.branch().map_or_else(|| self.network[self.bus()?].voltage_kv, |branch| self.network.voltage_kv(branch))
     }
 
     /// The table that a branch was read from, where its id or its row number alone does not find it.

@@ -11,7 +11,7 @@ use crate::base::{
 impl Study {
     /// Those of a kind or a [class](Component::class), in the singular or the plural. With none, all.
     pub(crate) fn components_of_kind(&self, wanted: Option<&str>) -> Result<Vec<ComponentId>> {
-        wanted.map_or_else(|| Ok(self.component_ids().collect()), |wanted| self.select(wanted, false))
+        wanted.map_or_else(|| Ok(self.component_ids().collect()), |wanted| Ok(self.select(self.kind_named(wanted)?)))
     }
 
     /// Those of a class of data, or else of a kind. `all` is every one.
@@ -20,7 +20,11 @@ impl Study {
         match self.component_ids().filter(is_named).collect::<Vec<_>>() {
             named if !named.is_empty() => Ok(named),
             _ if wanted == "all" => Ok(self.component_ids().collect()),
-            _ => self.select(wanted, true),
+            _ => self.kind_named(wanted).map(|kind| self.select(kind)).map_err(|_| {
+                let classes = self.components.iter().filter_map(|c| c.data_class(&self.network));
+                let words = self.component_ids().flat_map(|id| -> [&str; 2] { self.words_for(id) });
+                unknown("class", wanted, words.chain(classes))
+            }),
         }
     }
 
@@ -36,13 +40,8 @@ impl Study {
         [component.class(&self.network), component.kind().name()]
     }
 
-    fn select(&self, wanted: &str, lists_data_classes: bool) -> Result<Vec<ComponentId>> {
-        let kind = self.kind_named(wanted).map_err(|error| {
-            let classes = self.components.iter().filter_map(|c| c.data_class(&self.network));
-            let words = self.component_ids().flat_map(|id| -> [&str; 2] { self.words_for(id) });
-            if lists_data_classes { unknown("class", wanted, words.chain(classes)) } else { error }
-        })?;
-        Ok(self.component_ids().filter(|&id| self.words_for(id).contains(&kind)).collect())
+    fn select(&self, kind: &'static str) -> Vec<ComponentId> {
+        self.component_ids().filter(|&id| self.words_for(id).contains(&kind)).collect()
     }
 }
 

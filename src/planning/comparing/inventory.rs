@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Difference;
-use crate::model::{ComponentKind, Element, Operation, Study};
+use crate::model::{ComponentKind, Element, Operation, Parameter, Study};
 
 /// An element in service, with each of its aspects written out.
 struct Item {
@@ -48,10 +48,7 @@ impl<'a> Inventory<'a> {
                 failure(element),
                 ("rating", format!("{:?}", branch.rating)),
                 ("reactance", number(network.impedance(branch, 0).ok().flatten().map(|own| own.reactance))),
-                (
-                    "phase shift",
-                    number(branch.parameter(crate::model::Parameter::PhaseShift).filter(|&own| own != 0.0)),
-                ),
+                ("phase shift", number(branch.parameter(Parameter::PhaseShift).filter(|&own| own != 0.0))),
                 operation(&branch.operation),
             ];
             items.push(((ComponentKind::Branch, branch.id().to_owned()), Item { element, aspects }));

@@ -9,11 +9,11 @@ use self::inventory::Inventory;
 pub use self::result::{Case, Comparison, Difference, Reading, Row, System, Trend};
 use super::{Judge, Objective};
 use crate::{
-    base::{Code, Diagnostic, Error, Estimate, Result, Settings, Stop, Warnings},
+    base::{Code, Diagnostic, Error, Estimate, Place, Result, Settings, Stop, Warnings},
     composite,
     connectivity::analysis::analyze_alone,
     interruptions::{self, Index},
-    model::{ComponentKind, Study},
+    model::{ComponentKind, Study, retain_kind},
     stats::ranking::descending,
 };
 
@@ -100,15 +100,14 @@ impl Comparison {
             let kind = row.kind.name();
             [classes.get(&(kind, &*row.id)).copied().unwrap_or(kind), kind]
         };
-        self.only_kind = Some(crate::model::retain_kind(&mut self.components, words, kind)?);
+        self.only_kind = Some(retain_kind(&mut self.components, words, kind)?);
         Ok(())
     }
 }
 
 /// An error with no place would not say which case it is about.
 fn naming(name: &str, error: Error) -> Error {
-    let file = crate::base::SourceFile { name: name.to_owned(), text: String::new() };
-    error.or_at(crate::base::Place::whole(&file.into()))
+    error.or_at(Place::named(name))
 }
 
 fn solve(study: &Study, judge: &Judge, settings: &Settings) -> Result<Solved> {

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 use self::zone::{Load, Zone};
 use crate::{
-    base::{Budget, Code, Control, Diagnostic, Error, Result, Stop},
+    base::{Budget, Code, Control, Diagnostic, Error, Result, Stop, threads},
     graph::Search,
     model::{ComponentId, Study},
 };
@@ -173,7 +173,7 @@ impl Exposure {
 
     /// Every component's effect, or `None` for those that a limit left unexamined.
     pub fn effects(&self, control: &Control) -> (Vec<Option<Effect>>, Option<Stop>) {
-        crate::base::threads::ensure();
+        threads::ensure();
         let budget = Budget::new(control).with_clock(GRACE_STEPS, 0);
         let (found, all) = (Mutex::new(Vec::new()), self.touched.iter().map(Vec::len).sum::<usize>());
         let record = |id: ComponentId, effect: Effect| {

@@ -6,7 +6,7 @@ use crate::{
     base::{Diagnostic, Estimate, SerializeEstimate, Stop, Warnings},
     model::Element,
     planning::Objective,
-    stats::ranking::descending,
+    stats::ranking::descending_signed,
 };
 
 /// What candidates can be ranked by.
@@ -112,10 +112,15 @@ impl Reinforcement {
     /// Sorts the candidates by `merit`, then the cheaper first, then in the order given.
     pub fn rank_by(&mut self, merit: Merit) {
         self.ranked_by = merit;
-        let signed = |figure: Estimate| (descending(figure), std::cmp::Reverse(descending(figure.scaled(-1.0))));
         self.candidates.sort_by_cached_key(|own| {
             let figure = own.merit(merit);
-            (figure.is_none(), figure.map(signed), signed(own.saved), own.cost.map(f64::to_bits), own.position)
+            (
+                figure.is_none(),
+                figure.map(descending_signed),
+                descending_signed(own.saved),
+                own.cost.map(f64::to_bits),
+                own.position,
+            )
         });
     }
 

@@ -5,9 +5,12 @@ use std::{
     io::{self, Write},
 };
 
-use crate::model::{
-    Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Parameter, Position, Traits,
-    Unit,
+use crate::{
+    base::Result,
+    model::{
+        Availability, Branch, FailureData, HOURS_PER_YEAR, Network, Node, NodeId, Operation, Parameter, Position,
+        Traits, Unit,
+    },
 };
 
 /// Writes everything that an analysis uses, and each node's and branch's `style` attributes.
@@ -243,7 +246,7 @@ fn rates(failure: FailureData) -> Option<[Figure; 2]> {
         return None;
     }
     [5, 11].into_iter().find_map(|decimals| {
-        let gives = |data: crate::base::Result<FailureData>| data.is_ok_and(|data| data == failure);
+        let gives = |data: Result<FailureData>| data.is_ok_and(|data| data == failure);
         let (rate, mttf) = (rounded(odds * HOURS_PER_YEAR / hours, decimals)?, rounded(hours / odds, decimals)?);
         let by_rate = gives(FailureData::from_rate(rate, hours));
         let by_times = gives(FailureData::from_mean_times(mttf, hours));

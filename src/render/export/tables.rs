@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, Worksheet, XlsxError};
 
 use super::dot::{data_class, figures, ids, written};
 use crate::{
-    base::{Code, Diagnostic, Result, threads, wording::listed},
+    base::{Code, Diagnostic, Result, wording::listed},
     input::tables::guarded,
     model::{
         Availability, FailureData, Megawatts, Network, Node, NodeId, Operation, Parameter, Position, Quantity, Traits,
@@ -14,7 +14,7 @@ use crate::{
     },
     render::{
         csv::{self, Csv},
-        flags,
+        flags, workbook,
     },
 };
 
@@ -97,18 +97,10 @@ impl<'a> Tables<'a> {
     }
 
     pub fn workbook(&self) -> Result<Vec<u8>> {
-        let refusal = |message: String| {
-            let help = flags::or_else("write the same tables as a folder, with -o FOLDER/", "write them as a folder");
-            Diagnostic::new(Code::Output, message).with_help(help).into()
-        };
-        // The library that writes workbooks starts a thread for each sheet, and panics if it cannot.
-        if !threads::can_start(self.all().len()) {
-            return Err(refusal("a workbook needs a thread for each sheet, and the system allows too few".to_owned()));
-        }
-        let mut workbook = Workbook::new();
-        let filled = self.all().into_iter().try_for_each(|table| table.fill(workbook.add_worksheet()));
-        let saved = filled.and_then(|()| workbook.save_to_buffer());
-        saved.map_err(|error| refusal(format!("a workbook cannot hold this network: {error}")))
+        let help = flags::or_else("write the same tables as a folder, with -o FOLDER/", "write them as a folder");
+        workbook::save(self.all().len(), "network", help, |book| {
+            self.all().into_iter().try_for_each(|table| table.fill(book.add_worksheet()))
+        })
     }
 }
 

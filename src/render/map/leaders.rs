@@ -130,11 +130,9 @@ impl Map<'_> {
         match element {
             Element::Branch(index) => {
                 let branch = &network.branches()[index];
-                let class = match (branch.operation.device, super::voltage::of_line(network, branch)) {
-                    (Some(device), _) => device.name().to_owned(),
-                    _ if network.is_transformer(branch) => "transformer".to_owned(),
-                    (_, Some(kilovolts)) => format!("{kilovolts} kV line"),
-                    _ => "line".to_owned(),
+                let class = match (element.class(network), super::voltage::of_line(network, branch)) {
+                    ("line", Some(kilovolts)) => format!("{kilovolts} kV line"),
+                    (class, _) => class.to_owned(),
                 };
                 match beside_id(&branch.id, &description) {
                     "" => (branch.id.to_string(), class),

@@ -10,7 +10,7 @@ const COLOURS: [Colour; 5] = [Colour(0x0b3c8b), Colour(0x00937f), Colour(0x7d7a1
 
 /// A line's voltage in kV, to ten volts. A transformer has none.
 pub fn of_line(network: &Network, branch: &Branch) -> Option<f64> {
-    let kilovolts = branch.extra.voltage_kv.or_else(|| branch.ends().find_map(|end| network[end].voltage_kv))?;
+    let kilovolts = network.voltage_kv(branch)?;
     Some((kilovolts * 100.0).round() / 100.0).filter(|&kv| kv > 0.0 && !network.is_transformer(branch))
 }
 

@@ -117,6 +117,7 @@ fn headline(contents: &Contents) -> String {
                 .map(|(start, end)| format!(", from {} to {}", start.strftime("%F %R"), end.strftime("%F %R")));
             format!("A schedule of {}{}", counted(*outages, "outage"), span.unwrap_or_default())
         }
+        Contents::Requests { outages } => format!("Requests for {}", counted(*outages, "outage")),
     }
 }
 

@@ -371,4 +371,8 @@ impl View for SweepView<'_> {
             ),
         ]
     }
+
+    fn ranking_panel(&self) -> Option<usize> {
+        Some(1)
+    }
 }

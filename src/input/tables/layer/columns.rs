@@ -7,7 +7,7 @@ use super::{
     header::{self, Meaning, Rank},
     measure::Scale,
     sheet::Cell,
-    vocabulary::{BUSES, SCHEMAS},
+    vocabulary::{BUSES, GROUPS, SCHEMAS, WEATHER},
     words,
 };
 use crate::base::{Code, Diagnostic, Error, Result, wording::listed};
@@ -263,6 +263,13 @@ fn is_load_flag(sheet: &Sheet, header_row: usize, column: &Column<'_>) -> bool {
         && cells.all(|cell| matches!(cell.text, "0" | "1") || !cell.text.contains(char::is_numeric))
 }
 
+/// The kind of table that has this header, if it is one that only adds to a network.
+fn laid_over(sheet: &Sheet, row: usize) -> Option<&'static Schema> {
+    let has = |schema, field| known_columns(sheet, row, schema).iter().any(|column| column.field == field);
+    let telling = [(&GROUPS, Field::Members), (&WEATHER, Field::FailureShare)];
+    telling.into_iter().find(|&(schema, field)| has(schema, field)).map(|(schema, _)| schema)
+}
+
 fn incomplete(sheet: &Sheet, row: usize, schema: &Schema) -> Error {
     let lacking = lacking(&known_columns(sheet, row, schema), schema);
     let headers = listed(sheet.cells(row).map(|cell| &cell.text[..cell.text.floor_char_boundary(30)]), 12);
@@ -278,6 +285,10 @@ fn incomplete(sheet: &Sheet, row: usize, schema: &Schema) -> Error {
     };
     let help = format!("{} has a header such as {}", schema.title, schema.example);
     let refusal = match likeliest_schema(sheet) {
+        _ if let Some(other) = laid_over(sheet, row).filter(|&other| other != schema) => {
+            let help = format!("this looks like {}, which is laid over a network", other.title);
+            refusal.with_help(help).suggesting(sheet.place().file())
+        }
         None => refusal.with_help(help),
         Some(other) if other == &BUSES => {
             let home = "goes in a sheet named buses, or is laid over a network if it has a column demand_mw or source";

@@ -18,8 +18,8 @@ use super::{
     sheet::{CellKind, Sheet},
 };
 use crate::{
-    base::{Code, Diagnostic, Error, Result, SourceFile},
-    input::{limits, text},
+    base::{Code, Diagnostic, Error, Place, Result, SourceFile},
+    input::limits,
 };
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -34,7 +34,7 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 
 /// The worksheets that hold anything. O(size unpacked).
 pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
-    sheets(name, bytes).map_err(|error| error.or_at(text::whole(name)))
+    sheets(name, bytes).map_err(|error| error.or_at(Place::named(name)))
 }
 
 fn sheets(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {

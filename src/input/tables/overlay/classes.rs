@@ -152,9 +152,8 @@ fn narrowest_first<const N: usize>(kinds: [Option<Kind>; N], voltage: Option<u64
 
 /// A branch's voltage is the highest of its buses'.
 fn class_of(network: &Network, branch: &Branch) -> Key {
-    let highest = || branch.ends().filter_map(|end| volts(network[end].voltage_kv)).max();
     let kind = if network.is_transformer(branch) { Kind::Transformer } else { Kind::Line };
-    (kind, volts(branch.extra.voltage_kv).or_else(highest))
+    (kind, volts(network.voltage_kv(branch)))
 }
 
 impl<'a> Classes<'a> {

@@ -4,7 +4,10 @@ pub(crate) mod charts;
 pub(crate) mod findings;
 mod tables;
 
-use std::io::{self, Write};
+use std::{
+    cell::OnceCell,
+    io::{self, Write},
+};
 
 use serde::Serialize;
 
@@ -45,13 +48,16 @@ pub(crate) struct Overview<'a> {
     pub shown: Shown<'a>,
     /// Limits the search for cuts.
     pub control: Control,
+    /// One search serves every form.
+    pub cuts: OnceCell<LikeliestCuts>,
 }
 
 impl Overview<'_> {
     /// Where there is one load point, the likeliest ways in which it loses supply.
-    fn cuts(&self) -> Option<LikeliestCuts> {
+    fn cuts(&self) -> Option<&LikeliestCuts> {
         let Shown { study, top, .. } = self.shown;
-        Some(likeliest_cuts(study, study.only_target().ok()?.node, top.unwrap_or(CUTS_SHOWN), &self.control))
+        let node = study.only_target().ok()?.node;
+        Some(self.cuts.get_or_init(|| likeliest_cuts(study, node, top.unwrap_or(CUTS_SHOWN), &self.control)))
     }
 }
 
@@ -108,14 +114,14 @@ impl View for Overview<'_> {
             doubt(out, findings::importances(analysis), components.len())?;
             findings::KEY.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
         }
-        if let Some(cuts) = &self.cuts() {
+        if let Some(cuts) = self.cuts() {
             super::sets::likeliest(out, study, cuts, analysis.system.unreliability)?;
         }
         notes(out, &analysis.notes)
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.shown.json(out, self.cuts().as_ref())
+        self.shown.json(out, self.cuts())
     }
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
@@ -129,6 +135,10 @@ impl View for Overview<'_> {
         }
         panels.push(charts::importance(study, analysis, top.unwrap_or(BARS_SHOWN)));
         panels
+    }
+
+    fn ranking_panel(&self) -> Option<usize> {
+        Some((self.shown.analysis.load_points.len() > 1).into())
     }
 }
 

@@ -9,11 +9,11 @@ pub(crate) use self::text::{headline, method_note, model_note};
 use crate::{
     base::Estimate,
     composite::{Causes, ComponentRisk, Composite, LoadPointRisk, Risk},
-    model::Megawatts,
+    model::{Identity, Megawatts},
     render::{
         View,
         chart::Chart,
-        csv::{Cell, Csv, headers_with_ends, with_ends},
+        csv::{Cell, Csv, headers_with_ends, identity, identity_headers, with_ends},
         json,
         wording::bus,
     },
@@ -61,7 +61,7 @@ impl View for CompositeView<'_> {
                 .map(Cell::from)
                 .into_iter()
                 .chain(figures)
-                .chain(crate::render::csv::identity_headers()),
+                .chain(identity_headers()),
         )?;
         let result = self.result;
         out.row(risk_row(["system", "", ""], Some(result.demand), result.system))?;
@@ -102,8 +102,8 @@ fn row(
     names: [&str; 3],
     inputs: [Option<f64>; 2],
     figures: impl Iterator<Item = Option<Estimate>>,
-    of: Option<&crate::model::Identity>,
+    of: Option<&Identity>,
 ) -> Vec<Cell> {
     let given = names.map(Cell::from).into_iter().chain(inputs.map(Cell::from));
-    given.chain(figures.flat_map(with_ends)).chain(crate::render::csv::identity(of)).collect()
+    given.chain(figures.flat_map(with_ends)).chain(identity(of)).collect()
 }

@@ -19,10 +19,10 @@ use crate::{
         standing::{Standing, leaders, order_note},
         text::{
             Column::{self, Name, Number, Prose},
-            beside_id, paragraph, table, title,
+            beside_id, paragraph, shortened, table, title,
         },
         views::outages::words::{NAMED, caption},
-        wording::{bus, capitalised, stopped},
+        wording::{bus, capitalised, stopped, with_label},
     },
 };
 
@@ -82,7 +82,7 @@ impl ComparisonView<'_> {
     fn systems(&self, out: &mut dyn Write) -> io::Result<()> {
         let Comparison { objective, cases, .. } = self.result;
         writeln!(out, "\nThe system, best first")?;
-        let against = format!("Against {}", crate::render::text::shortened(&cases[0].name, 16));
+        let against = format!("Against {}", shortened(&cases[0].name, 16));
         let others = indices(&cases[0].system);
         let columns = [Number("Rank"), Prose("Case"), Number(objective.title()), Number(&against)];
         let columns: Vec<Column<'_>> =
@@ -223,11 +223,11 @@ fn relative(reading: &Reading, first: Estimate) -> String {
 }
 
 /// `branch 7 (Dukan SS → Azadi)`, or with what has changed.
-fn named(Difference { id, kind, label, what }: &Difference, with_label: bool) -> String {
-    match (beside_id(id, label), &what[..]) {
-        (_, [_, ..]) => format!("{kind} {id} ({})", what.join(", ")),
-        (label, _) if with_label && !["", "node", id].contains(&label) => format!("{kind} {id} ({label})"),
-        _ => format!("{kind} {id}"),
+fn named(Difference { id, kind, label, what }: &Difference, is_labelled: bool) -> String {
+    match &what[..] {
+        [] if is_labelled => format!("{kind} {}", with_label(id, label)),
+        [] => format!("{kind} {id}"),
+        what => format!("{kind} {id} ({})", what.join(", ")),
     }
 }
 
@@ -313,5 +313,9 @@ impl View for ComparisonView<'_> {
             plot: Plot::Bars { axis: Axis::new(axis, Scale::Linear), bars: shown.iter().map(bar).collect() },
         });
         [systems].into_iter().chain(changes).collect()
+    }
+
+    fn ranking_panel(&self) -> Option<usize> {
+        None
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     planning::Objective,
     render::{
         number::{percent, plain, scientific},
-        wording::how_sure,
+        wording::{capitalised, how_sure},
     },
 };
 
@@ -57,7 +57,7 @@ impl Objective {
     /// For an axis, with `what` before its unit.
     fn axis(self, what: &str) -> String {
         let unit = if self == Self::Unreliability { "probability" } else { self.unit().trim_start() };
-        crate::render::wording::capitalised(format!("{}{what} ({unit})", self.name()))
+        capitalised(format!("{}{what} ({unit})", self.name()))
     }
 
     pub(crate) fn number(self, figure: impl Into<Estimate>) -> String {

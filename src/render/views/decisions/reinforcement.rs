@@ -21,7 +21,7 @@ use crate::{
             beside_id, paragraph, table, title,
         },
         views::outages::words::{NAMED, caption},
-        wording::stopped,
+        wording::{stopped, with_label},
     },
 };
 
@@ -73,9 +73,7 @@ impl ReinforcementView<'_> {
         Some(match (found.standing, found.items.len(), merit) {
             (Standing::Open, ..) => format!("{what}: undecided between {names}, whose ranges overlap."),
             (_, 1, Merit::Saved) => {
-                let label = Some(beside_id(&best.id, &best.label)).filter(|label| !label.is_empty());
-                let label = label.map_or_else(String::new, |label| format!(" ({label})"));
-                format!("{what}: {names}{label}. With it {}.", self.fall(best.value, best.saved))
+                format!("{what}: {}. With it {}.", with_label(&best.id, &best.label), self.fall(best.value, best.saved))
             }
             (standing, _, Merit::Saved) => {
                 let alike = if standing == Standing::Clear { "equally" } else { "about equally" };

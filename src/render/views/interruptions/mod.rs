@@ -11,7 +11,7 @@ use crate::{
     render::{
         View,
         chart::Chart,
-        csv::{Cell, Csv, headers_with_ends, with_ends},
+        csv::{Cell, Csv, headers_with_ends, identity, identity_headers, with_ends},
         json,
     },
 };
@@ -40,7 +40,7 @@ impl View for InterruptionsView<'_> {
             let causes = Cause::ALL.map(|cause| Cell::from(format!("{}_saidi", cause.name())));
             let names = ["id", "kind", "class", "label", "saifi", "saidi", "maifi", "ens_mwh", "cost"].map(Cell::from);
             // It has its class already.
-            out.row(names.into_iter().chain(causes).chain(crate::render::csv::identity_headers().skip(1)))?;
+            out.row(names.into_iter().chain(causes).chain(identity_headers().skip(1)))?;
             return self.result.components.iter().take(rows).try_for_each(|each| out.row(component_row(each)));
         }
         let totals = ["interruptions_per_year", "hours_per_year"].into_iter().flat_map(headers_with_ends);
@@ -54,6 +54,10 @@ impl View for InterruptionsView<'_> {
 
     fn chart(&self) -> Vec<Chart> {
         charts::panels(self.result, self.top.unwrap_or(BARS))
+    }
+
+    fn ranking_panel(&self) -> Option<usize> {
+        Some(1)
     }
 }
 
@@ -75,5 +79,5 @@ fn component_row(each: &Contributor) -> impl Iterator<Item = Cell> {
     let totals = [each.share.saifi, each.share.saidi, each.share.maifi, each.share.ens_mwh, each.share.cost];
     let causes = Cause::ALL.map(|cause| each.by_cause(cause).saidi);
     let figures = totals.into_iter().chain(causes).map(Cell::from);
-    names.into_iter().chain(figures).chain(crate::render::csv::identity(Some(&each.identity)).skip(1))
+    names.into_iter().chain(figures).chain(identity(Some(&each.identity)).skip(1))
 }

@@ -14,7 +14,7 @@ use crate::{
     render::{
         View,
         chart::Chart,
-        csv::Csv,
+        csv::{Csv, identity, identity_headers},
         json,
         text::{paragraph, title},
     },
@@ -102,15 +102,10 @@ impl View for OutagesView<'_> {
             with_overlap: self.question != Question::Singles,
             with_energy: true,
         };
-        let more = if self.question == Question::Singles { usize::MAX } else { 0 };
-        out.row(layout.header().into_iter().chain(crate::render::csv::identity_headers().take(more)))?;
+        let is_single = self.question == Question::Singles;
+        out.row(layout.header().into_iter().chain(identity_headers().filter(|_| is_single)))?;
         self.first(usize::MAX).iter().try_for_each(|outage| {
-            out.row(
-                layout
-                    .cells(outage)
-                    .into_iter()
-                    .chain(crate::render::csv::identity(outage.identity.as_ref()).take(more)),
-            )
+            out.row(layout.cells(outage).into_iter().chain(identity(outage.identity.as_ref()).filter(|_| is_single)))
         })
     }
 

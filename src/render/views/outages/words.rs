@@ -12,7 +12,7 @@ use crate::{
     render::{
         number::{plain, scientific},
         text::beside_id,
-        wording::is_bus_number,
+        wording::{is_bus_number, with_label},
     },
 };
 
@@ -27,10 +27,7 @@ pub(crate) const NAMED: usize = 5;
 /// `branch 7 (Dukan SS → Azadi)`.
 pub(crate) fn component(study: &Study, id: ComponentId) -> String {
     let component = study.component(id);
-    match beside_id(&component.id, &component.description(study.network())) {
-        "" | "node" => format!("{} {}", component.kind(), component.id),
-        label => format!("{} {} ({label})", component.kind(), component.id),
-    }
+    format!("{} {}", component.kind(), with_label(&component.id, &component.description(study.network())))
 }
 
 pub(crate) fn components(study: &Study, ids: &[ComponentId]) -> String {

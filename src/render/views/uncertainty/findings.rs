@@ -7,7 +7,7 @@ use crate::{
     render::{
         number::plain,
         views::analysis::findings::{named, time_unit},
-        wording::{bus, capitalised, stopped},
+        wording::{bus, capitalised, stopped, with_name},
     },
 };
 
@@ -78,7 +78,7 @@ fn system(result: &Uncertainty) -> String {
 /// `the class "line 380 kV"`, or the component that is in none.
 pub(crate) fn class(effect: &ClassEffect) -> String {
     match &effect.label {
-        Some(label) => format!("the rate of {}", crate::render::wording::with_name(&effect.id, label)),
+        Some(label) => format!("the rate of {}", with_name(&effect.id, label)),
         None => format!("the rates of the class \"{}\"", effect.id),
     }
 }

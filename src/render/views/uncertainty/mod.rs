@@ -12,11 +12,11 @@ use crate::{
         analysis::Measure,
         uncertainty::{ClassEffect, ComponentSpread, FirstRows, LoadPointSpread, Spread, Uncertainty},
     },
-    model::{HOURS_PER_YEAR, Study},
+    model::{HOURS_PER_YEAR, Identity, Study},
     render::{
         View,
         chart::Chart,
-        csv::{Cell, Csv, headers_with_ends, with_ends},
+        csv::{Cell, Csv, headers_with_ends, identity, identity_headers, with_ends},
         json,
         number::{percent, plain},
         text::{Column::*, beside_id, paragraph, table, title},
@@ -129,16 +129,14 @@ impl View for UncertaintyView<'_> {
             result.system.named().map(|(name, _)| name).into_iter().chain(["probability_first", "probability_top"]);
         let last = ["variance_share", "unreliability_low", "unreliability_high"].map(Cell::from);
         let first = ["kind", "id", "label"].map(Cell::from).into_iter();
-        out.row(
-            first.chain(names.flat_map(headers_with_ends)).chain(last).chain(crate::render::csv::identity_headers()),
-        )?;
+        out.row(first.chain(names.flat_map(headers_with_ends)).chain(last).chain(identity_headers()))?;
         let mut row = |names: [&str; 3],
                        spread: Option<Spread>,
                        chances: [Option<Estimate>; 2],
                        class: [Option<f64>; 3],
-                       of: Option<&crate::model::Identity>| {
+                       of: Option<&Identity>| {
             let figures = (0..5).map(|at| spread.map(|spread| spread.named()[at].1)).chain(chances);
-            let last = class.map(Cell::from).into_iter().chain(crate::render::csv::identity(of));
+            let last = class.map(Cell::from).into_iter().chain(identity(of));
             out.row(names.map(Cell::from).into_iter().chain(figures.flat_map(with_ends)).chain(last))
         };
         row(["system", "", ""], Some(result.system), [None; 2], [None; 3], None)?;
