@@ -135,4 +135,6 @@ pub enum Code {
     GroupsIgnored,
     /// No plan meets the constraints of some requests, or none was found.
     NoPlan,
+    /// A result falls short of what was asked for, as at a limit. Its bounds still hold.
+    Incomplete,
 }

@@ -15,6 +15,13 @@ pub(crate) fn warning(warning: &Diagnostic, colour: bool) -> String {
     render(Level::WARNING, warning, colour)
 }
 
+/// The line at fault with its mark, and no message or cure.
+pub(super) fn excerpt(diagnostic: &Diagnostic) -> Option<String> {
+    let place = diagnostic.place().filter(|place| place.excerpt().is_some())?;
+    let bare = error(&Diagnostic::new(diagnostic.code(), "").at(place.clone()), false);
+    Some(bare.lines().skip(3).collect::<Vec<_>>().join("\n"))
+}
+
 fn render(level: Level<'_>, diagnostic: &Diagnostic, colour: bool) -> String {
     let mut group = Group::with_title(level.primary_title(printable(diagnostic.message())));
     if let Some(place) = diagnostic.place() {

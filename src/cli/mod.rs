@@ -3,16 +3,17 @@
 mod commands;
 mod diagnostic;
 mod hints;
+pub mod host;
 mod options;
 mod session;
 
 use std::{env, ffi::OsString, io::ErrorKind, process::ExitCode};
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use self::{commands::Cli, session::Session};
 use crate::{
-    base::{Error, threads},
+    base::{Error, Result, threads},
     render::flags,
 };
 
@@ -39,8 +40,7 @@ fn execute(args: impl Iterator<Item = OsString>, mut session: Session) -> u8 {
     if args.get(1).and_then(|first| command.find_subcommand(first)).is_none() {
         command = commands::help::by_question(command);
     }
-    let matches = command.try_get_matches_from(args);
-    let (cli, matches) = match matches.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
+    let (cli, matches) = match parse(command, args) {
         Ok(parsed) => parsed,
         Err(message) => {
             let _ = message.print();
@@ -48,10 +48,8 @@ fn execute(args: impl Iterator<Item = OsString>, mut session: Session) -> u8 {
         }
     };
     // A large input is read on the pool, before any command looks at its limits.
-    if let Some(&count) = matches.subcommand().and_then(|(_, given)| given.try_get_one::<u16>("threads").ok()?) {
-        threads::plan(count.into());
-    }
-    match options::column_choices(&matches).and_then(|choices| choices.read(|| cli.run(&mut session))) {
+    threads_wanted(&matches).into_iter().for_each(threads::plan);
+    match dispatch(&cli, &matches, &mut session) {
         Ok(()) if session.was_interrupted() => INTERRUPTED,
         Ok(()) => SUCCESS,
         // The reader has all that it wants, as with `| head`.
@@ -61,4 +59,17 @@ fn execute(args: impl Iterator<Item = OsString>, mut session: Session) -> u8 {
             if session.was_interrupted() { INTERRUPTED } else { BAD_INPUT }
         }
     }
+}
+
+fn parse(command: Command, args: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
+    let matches = command.try_get_matches_from(args)?;
+    Ok((Cli::from_arg_matches(&matches)?, matches))
+}
+
+fn threads_wanted(matches: &ArgMatches) -> Option<usize> {
+    matches.subcommand()?.1.try_get_one::<u16>("threads").ok()?.map(|&count| count.into())
+}
+
+fn dispatch(cli: &Cli, matches: &ArgMatches, session: &mut Session) -> Result<()> {
+    options::column_choices(matches)?.read(|| cli.run(session))
 }

@@ -1,8 +1,9 @@
 //! One run's dealings with the outside: standard error, progress, Ctrl-C and output files.
 
 use std::{
+    cell::RefCell,
     io::{self, IsTerminal, Write},
-    path::Path,
+    path::{Path, PathBuf},
     sync::{
         Arc, Once,
         atomic::{AtomicBool, Ordering},
@@ -13,15 +14,16 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{diagnostic, hints::with_hint};
+use super::{diagnostic, hints::with_hint, host::Answer};
 use crate::{
     base::{Code, Control, Diagnostic, Error, Result, threads, wording::counted},
     bundled,
     input::ColumnChoices,
     render::{
-        Picture,
+        Format, Picture, Printer,
         file::{self, Content, Writer},
-        text::printable,
+        forms::Forms,
+        text::{in_memory, printable},
     },
 };
 
@@ -41,6 +43,8 @@ pub(super) struct Session {
     writer: Writer,
     ends_process: bool,
     colour: bool,
+    /// In a hosted run, what would have gone to the standard streams.
+    answer: Option<RefCell<Answer>>,
 }
 
 impl Session {
@@ -56,13 +60,37 @@ impl Session {
             writer: Writer::default(),
             ends_process,
             colour,
+            answer: None,
         }
+    }
+
+    /// One that keeps all it would show, for a program that cancels the work through `control`.
+    pub fn hosted(control: Control, spared: &[PathBuf]) -> Self {
+        Self { control, writer: Writer::sparing(spared), answer: Some(RefCell::default()), ..Self::new(false) }
+    }
+
+    pub fn is_hosted(&self) -> bool {
+        self.answer.is_some()
+    }
+
+    pub fn into_answer(self) -> Answer {
+        Answer { inputs: self.writer.into_inputs(), ..self.answer.unwrap_or_default().into_inner() }
+    }
+
+    /// In a hosted run, keeps a result in every form, with its caveats.
+    pub fn keep(&self, printer: &Printer<'_>, format: Format) {
+        let Some(answer) = self.answer.as_ref().filter(|_| !self.was_interrupted()) else { return };
+        let mut answer = answer.borrow_mut();
+        let shortfalls = printer.remarks(Format::Json).map(|text| Diagnostic::new(Code::Incomplete, text));
+        answer.warnings.extend(shortfalls);
+        answer.notes.extend(printer.remarks(Format::Csv).map(str::to_owned));
+        answer.forms = Some(Forms::new(printer, format));
     }
 
     /// A control that Ctrl-C cancels and that drives the progress bar. Until this is called,
     /// and on a second press, Ctrl-C ends the process at once.
     pub fn control(&self, time_limit: Option<Duration>) -> Control {
-        if !self.is_working.swap(true, Ordering::Relaxed) {
+        if !self.is_hosted() && !self.is_working.swap(true, Ordering::Relaxed) {
             self.catch_interrupt();
             self.show_progress_later();
         }
@@ -130,6 +158,9 @@ impl Session {
     }
 
     pub fn warn(&self, warnings: &[Diagnostic]) {
+        if let Some(answer) = &self.answer {
+            return answer.borrow_mut().warnings.extend_from_slice(warnings);
+        }
         for warning in warnings.iter().take(MAX_WARNINGS) {
             self.tell(&diagnostic::warning(&with_hint(warning), self.colour));
         }
@@ -142,7 +173,10 @@ impl Session {
     }
 
     pub fn note(&self, note: &str) {
-        self.tell(&format!("note: {}", printable(note)));
+        match &self.answer {
+            Some(answer) => answer.borrow_mut().notes.push(note.to_owned()),
+            None => self.tell(&format!("note: {}", printable(note))),
+        }
     }
 
     pub fn fail(&self, error: &Error) {
@@ -178,13 +212,32 @@ impl Session {
     pub fn writer(&self) -> Result<&Writer> {
         ColumnChoices::check_all_used()?;
         self.bar.finish_and_clear();
-        self.catch_interrupt();
+        if !self.is_hosted() {
+            self.catch_interrupt();
+        } else if self.was_interrupted() {
+            // The host has stopped waiting, and expects no file.
+            return Err(Diagnostic::new(Code::Output, "the run was cancelled").into());
+        }
         Ok(&self.writer)
     }
 
     /// Writes text to a file, whole or not at all, or with no path or `-`, to standard output.
     pub fn write(&self, path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        self.writer()?.write(Content::Text, named(path), fill)
+        let (writer, path) = (self.writer()?, named(path));
+        let Some(answer) = &self.answer else { return writer.write(Content::Text, path, fill) };
+        let text = in_memory(fill);
+        path.map_or(Ok(()), |path| writer.write(Content::Text, Some(path), |out| out.write_all(text.as_bytes())))?;
+        answer.borrow_mut().document = Some(text);
+        Ok(())
+    }
+
+    /// As [`write_picture`](Self::write_picture), for a picture that no [`keep`](Self::keep) holds.
+    pub fn write_map(&self, map: Picture, as_png: bool, path: Option<&Path>) -> Result<()> {
+        if !self.is_hosted() || named(path).is_some() {
+            self.write_picture(&map, as_png, path)?;
+        }
+        self.answer.iter().zip([map]).for_each(|(answer, map)| answer.borrow_mut().map = Some(map));
+        Ok(())
     }
 
     pub fn write_picture(&self, picture: &Picture, as_png: bool, path: Option<&Path>) -> Result<()> {

@@ -7,27 +7,71 @@ use crate::{
     model::{Identity, Megawatts},
 };
 
-/// Writes one table.
-pub(crate) struct Csv<'a>(csv::Writer<&'a mut dyn Write>);
+/// Takes the rows of one table.
+pub(crate) enum Csv<'a> {
+    Written(Box<csv::Writer<&'a mut dyn Write>>),
+    /// For a program, which would only have to parse the text again.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Typed(&'a mut Vec<Vec<Cell>>),
+}
 
-/// One cell, ready to be written.
-pub(crate) struct Cell(String);
+/// One cell. An empty one is empty text or NaN, as suits its column.
+#[derive(Clone, Debug)]
+pub enum Cell {
+    /// A name or a word.
+    Text(String),
+    /// A finite figure, or NaN.
+    Number(f64),
+    /// A whole number.
+    Count(u64),
+    /// True or false.
+    Flag(bool),
+}
 
 impl<'a> Csv<'a> {
     pub fn new(out: &'a mut dyn Write) -> Self {
-        Self(csv::Writer::from_writer(out))
+        Self::Written(csv::Writer::from_writer(out).into())
     }
 
     pub fn row<C: Into<Cell>>(&mut self, cells: impl IntoIterator<Item = C>) -> io::Result<()> {
-        self.0.write_record(cells.into_iter().map(|cell| cell.into().0)).map_err(|error| match error.into_kind() {
-            // Kept as it is, so that a closed pipe is still known for one.
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        self.cells(&mut cells.into_iter().map(Into::into))
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.0.flush()
+    fn cells(&mut self, cells: &mut dyn Iterator<Item = Cell>) -> io::Result<()> {
+        match self {
+            Self::Written(out) => out.write_record(cells.map(Cell::written)).map_err(|error| match error.into_kind() {
+                // Kept as it is, so that a closed pipe is still known for one.
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            }),
+            Self::Typed(rows) => {
+                let mut row = Vec::with_capacity(rows.first().map_or(0, Vec::len));
+                row.extend(cells);
+                rows.push(row);
+                Ok(())
+            }
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        if let Self::Written(mut out) = self { out.flush() } else { Ok(()) }
+    }
+}
+
+impl Cell {
+    fn written(self) -> String {
+        match self {
+            // A spreadsheet would run text that starts like a formula, so that gets an apostrophe.
+            Self::Text(text) => {
+                let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+                if is_formula && text.parse::<f64>().is_err() { format!("'{text}") } else { text }
+            }
+            Self::Number(value) if value.is_nan() => String::new(),
+            Self::Number(value) if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => value.to_string(),
+            Self::Number(value) => format!("{value:e}"),
+            Self::Count(count) => count.to_string(),
+            Self::Flag(flag) => flag.to_string(),
+        }
     }
 }
 
@@ -39,7 +83,7 @@ pub(crate) fn with_ends(estimate: impl Into<Option<Estimate>>) -> [Cell; 3] {
 
 /// The headers that go with [`with_ends`].
 pub(crate) fn headers_with_ends(name: &str) -> [Cell; 3] {
-    ["", "_lower", "_upper"].map(|suffix| Cell(format!("{name}{suffix}")))
+    ["", "_lower", "_upper"].map(|suffix| format!("{name}{suffix}").into())
 }
 
 /// The last headers of a table that has components: `class` first, and then those of [`identity`].
@@ -65,27 +109,21 @@ pub(crate) fn certainty(figure: Estimate) -> Cell {
 }
 
 impl From<&str> for Cell {
-    /// A spreadsheet would run text that starts like a formula, so that gets an apostrophe.
     fn from(text: &str) -> Self {
-        let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
-        Self(if is_formula && text.parse::<f64>().is_err() { format!("'{text}") } else { text.to_owned() })
+        Self::Text(text.to_owned())
     }
 }
 
 impl From<String> for Cell {
     fn from(text: String) -> Self {
-        text.as_str().into()
+        Self::Text(text)
     }
 }
 
 impl From<f64> for Cell {
     /// An undefined or infinite number is an empty cell.
     fn from(value: f64) -> Self {
-        Self(match value.abs() {
-            size if !size.is_finite() => String::new(),
-            size if size == 0.0 || (1e-4..1e15).contains(&size) => value.to_string(),
-            _ => format!("{value:e}"),
-        })
+        Self::Number(if value.is_finite() { value } else { f64::NAN })
     }
 }
 
@@ -95,14 +133,30 @@ impl From<Megawatts> for Cell {
     }
 }
 
-impl From<usize> for Cell {
-    fn from(count: usize) -> Self {
-        Self(count.to_string())
+impl From<u64> for Cell {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
     }
 }
 
-impl<T: Into<Cell>> From<Option<T>> for Cell {
+impl From<usize> for Cell {
+    fn from(count: usize) -> Self {
+        Self::Count(count as u64)
+    }
+}
+
+impl From<bool> for Cell {
+    fn from(flag: bool) -> Self {
+        Self::Flag(flag)
+    }
+}
+
+impl<T: Into<Cell> + Default> From<Option<T>> for Cell {
     fn from(value: Option<T>) -> Self {
-        value.map_or(Self(String::new()), Into::into)
+        let empty = || match T::default().into() {
+            Self::Number(_) | Self::Count(_) => Self::Number(f64::NAN),
+            Self::Text(_) | Self::Flag(_) => Self::Text(String::new()),
+        };
+        value.map_or_else(empty, Into::into)
     }
 }

@@ -49,6 +49,11 @@ impl Writer {
         self.inputs.extend(inputs.into_iter().filter_map(|path| fs::canonicalize(path).ok()));
     }
 
+    #[cfg(feature = "cli")]
+    pub fn into_inputs(self) -> Vec<PathBuf> {
+        self.inputs
+    }
+
     /// Fails if `path` is an input or a read-only file.
     pub fn destination(&self, path: &Path) -> Result<Destination> {
         if fs::canonicalize(path).is_ok_and(|path| self.inputs.contains(&path)) {

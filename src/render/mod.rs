@@ -24,10 +24,12 @@
 
 mod chart;
 mod content;
-mod csv;
+pub(crate) mod csv;
 pub mod export;
 pub(crate) mod file;
 pub(crate) mod flags;
+#[cfg(feature = "cli")]
+pub(crate) mod forms;
 mod json;
 mod map;
 mod number;
@@ -59,6 +61,12 @@ trait View {
 
     /// One table with a header row.
     fn csv(&self, out: &mut csv::Csv<'_>) -> io::Result<()>;
+
+    /// The table that a sister command or option gives of the same result, if any does.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    fn other_csv(&self, _: &mut csv::Csv<'_>) -> io::Result<()> {
+        Ok(())
+    }
 
     /// The panels of its picture, from the top down. None where no picture helps.
     fn chart(&self) -> Vec<chart::Chart> {

@@ -11,7 +11,7 @@ use crate::base::{Diagnostic, Result};
 /// A chart or a map. The same input gives the same picture on every machine.
 #[derive(Clone, Debug)]
 pub struct Picture {
-    pub(super) svg: String,
+    pub(crate) svg: String,
 }
 
 impl Picture {

@@ -15,7 +15,7 @@ use crate::base::wording::grouped;
 pub(crate) const WIDTH: usize = 100;
 
 /// What `fill` writes, which must be text.
-pub(super) fn in_memory(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+pub(crate) fn in_memory(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
     let mut bytes = Vec::new();
     fill(&mut bytes).expect("writing to memory cannot fail");
     String::from_utf8(bytes).expect("views write text")

@@ -77,7 +77,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
         importance: args.importance.then_some(true),
         rank_by: args.rank_by,
         step: args.fleet.step,
-        curves: args.output.chart.is_some(),
+        curves: args.output.chart.is_some() || session.is_hosted(),
         control: args.limits.control(session),
     };
     let result = adequacy(&fleets, &options)?;

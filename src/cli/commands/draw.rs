@@ -133,12 +133,13 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     };
     if args.format() == Format::Dot {
         let dot = map.dot()?;
-        return session.write(path, |out| out.write_all(dot.as_bytes()));
+        session.write(path, |out| out.write_all(dot.as_bytes()))?;
+        return if session.is_hosted() { session.write_map(map.into_picture(), false, None) } else { Ok(()) };
     }
     if map.is_of_hot_spots() {
         session.note("this grid is large and has no coordinates, so the map has only the places that matter most; --whole draws it all");
     } else if map.is_crowded() && options.around.is_empty() {
         session.note("on a grid this large only the worst places are named; --around NODE draws one of them in full");
     }
-    session.write_picture(&map.into_picture(), args.format() == Format::Png, path)
+    session.write_map(map.into_picture(), args.format() == Format::Png, path)
 }

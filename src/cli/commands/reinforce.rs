@@ -58,7 +58,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     session.warn(&result.warnings);
     result.rank_by(args.rank_by);
     let draw = |(path, grid): (&PathBuf, Grid)| {
-        session.write_picture(&grid.map(&study, &result)?, extension(path) == "png", Some(path))
+        session.write_map(grid.map(&study, &result)?, extension(path) == "png", Some(path))
     };
     let drawn = args.map.as_ref().zip(grid).map_or(Ok(()), draw);
     drawn.and(args.output.emit(Printer::reinforcement(&result), session))

@@ -31,7 +31,7 @@ impl AnalysisOptions {
         let study = self.study.load(session)?.without_places();
         let settings = self.solver.settings(session);
         self.kind.check(&study)?;
-        let top = self.output.most_rows(RANKING_SHOWN).filter(|_| self.kind.kind.is_none());
+        let top = self.output.most_rows(RANKING_SHOWN).filter(|_| self.kind.kind.is_none() && !session.is_hosted());
         let mut analysis = analyze_for(&study, &settings, Shortlist { measure: self.rank_by, top })?;
         self.kind.apply(|kind| analysis.keep_kind(kind))?;
         Ok((study, settings, analysis))

@@ -47,7 +47,13 @@ impl OutputOptions {
     /// Also tells standard error what the format has no room for.
     pub fn emit(&self, printer: Printer<'_>, session: &Session) -> Result<()> {
         let (printer, format) = (printer.top(self.top), self.format());
-        printer.remarks(format).for_each(|remark| session.note(remark));
+        if !session.is_hosted() {
+            printer.remarks(format).for_each(|remark| session.note(remark));
+        } else if self.output.is_some() {
+            session.keep(&printer, Format::Table);
+        } else {
+            return session.writer().map(|_| session.keep(&printer, format));
+        }
         if let Some(path) = self.workbook() {
             let (writer, bytes) = (session.writer()?, printer.workbook()?);
             return writer.write(Content::Workbook, Some(path), |out| out.write_all(&bytes));

@@ -290,7 +290,7 @@ impl<'a> Table<'a> {
         out.row(self.columns.iter().map(|(header, _)| header.as_str()))?;
         for row in 0..self.rows {
             out.row(self.columns.iter().map(|(_, cells)| {
-                cells[row].as_ref().map(|cell| match *cell {
+                cells[row].as_ref().map_or("".into(), |cell| match *cell {
                     Cell::List(ref ids) => csv::Cell::from(guarded(ids)),
                     Cell::Text(text) => csv::Cell::from(guarded(text)),
                     Cell::Number(number) => number.into(),

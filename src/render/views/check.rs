@@ -8,7 +8,7 @@ use crate::{
     model::{Megawatts, Period},
     render::{
         View,
-        csv::Csv,
+        csv::{Cell, Csv},
         json,
         text::{self, Column},
     },
@@ -87,13 +87,14 @@ impl View for CheckView<'_> {
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
         out.row(["level", "message", "help", "file", "line"])?;
-        out.row(["summary", &headline(&self.findings.contents), "", "", ""])?;
+        let mut row =
+            |texts: [&str; 4], line: Option<usize>| out.row(texts.map(Cell::from).into_iter().chain([line.into()]));
+        row(["summary", &headline(&self.findings.contents), "", ""], None)?;
         for warning in &self.findings.warnings {
             let (file, line) = warning.place().map_or(("", None), |place| (place.file(), place.line()));
-            let line = line.map_or_else(String::new, |line| line.to_string());
-            out.row(["warning", warning.message(), warning.help().unwrap_or_default(), file, &line])?;
+            row(["warning", warning.message(), warning.help().unwrap_or_default(), file], line)?;
         }
-        self.findings.notes.iter().try_for_each(|note| out.row(["note", note, "", "", ""]))
+        self.findings.notes.iter().try_for_each(|note| row(["note", note, "", ""], None))
     }
 }
 

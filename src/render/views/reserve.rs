@@ -210,7 +210,7 @@ impl View for ReserveView {
             let figures = [result.reserve_mw, result.exact_risk].into_iter().flat_map(with_ends);
             let last = [
                 result.share_of_peak.map(Estimate::value).into(),
-                result.is_too_low.to_string().into(),
+                result.is_too_low.into(),
                 self.0.largest_unit.into(),
             ];
             out.row(first.into_iter().chain(figures).chain(last))

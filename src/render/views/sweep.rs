@@ -302,9 +302,10 @@ impl View for SweepView<'_> {
         let top = self.top.unwrap_or(usize::MAX);
         for SweepPoint { value, solved, analysis } in &self.sweep.points {
             let mut row = |kind: &str, id: &str, first: [Option<Estimate>; 2], last: [Option<Estimate>; 5], of| {
-                let about = [(*value).into(), kind.into(), id.into(), first[1].or(last[0]).map(csv::certainty).into()];
+                let about =
+                    [(*value).into(), kind.into(), id.into(), first[1].or(last[0]).map_or("".into(), csv::certainty)];
                 let figures = first.into_iter().chain(last).flat_map(with_ends);
-                out.row(about.into_iter().chain(figures).chain([solved.to_string().into()]).chain(csv::identity(of)))
+                out.row(about.into_iter().chain(figures).chain([(*solved).into()]).chain(csv::identity(of)))
             };
             let points =
                 analysis.load_points.iter().take(top).map(|point| ("load_point", point.id.as_str(), &point.indices));

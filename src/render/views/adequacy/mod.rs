@@ -130,6 +130,10 @@ impl View for AdequacyView {
         if self.of_units { self.units_csv(out) } else { self.plans_csv(out) }
     }
 
+    fn other_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        if self.of_units { self.plans_csv(out) } else { self.units_csv(out) }
+    }
+
     fn chart(&self) -> Vec<Chart> {
         let result = &self.result;
         let second = match &result.plans[..] {

@@ -77,6 +77,14 @@ impl Shown<'_> {
         &rows[..rows.len().min(self.top.unwrap_or(usually))]
     }
 
+    fn load_points_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        tables::load_points_csv(out, self.first(&self.analysis.load_points, usize::MAX))
+    }
+
+    fn components_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        tables::components_csv(out, self.first(&self.analysis.components, usize::MAX))
+    }
+
     fn json(&self, out: &mut dyn Write, likeliest_cuts: Option<&LikeliestCuts>) -> io::Result<()> {
         let truncated = self.top.map(|top| self.analysis.truncated(top));
         json::write(out, &Document { analysis: truncated.as_ref().unwrap_or(self.analysis), likeliest_cuts })
@@ -125,7 +133,11 @@ impl View for Overview<'_> {
     }
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
-        tables::load_points_csv(out, self.shown.first(&self.shown.analysis.load_points, usize::MAX))
+        self.shown.load_points_csv(out)
+    }
+
+    fn other_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        self.shown.components_csv(out)
     }
 
     fn chart(&self) -> Vec<Chart> {
@@ -169,7 +181,11 @@ impl View for ImportanceView<'_> {
     }
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
-        tables::components_csv(out, self.0.first(&self.0.analysis.components, usize::MAX))
+        self.0.components_csv(out)
+    }
+
+    fn other_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        self.0.load_points_csv(out)
     }
 
     fn chart(&self) -> Vec<Chart> {

@@ -209,7 +209,7 @@ impl View for ReinforcementView<'_> {
             ["id", "label", "cost", "chosen"].map(Cell::from).into_iter().chain(figures).chain(["certainty".into()]),
         )?;
         self.first(usize::MAX).iter().try_for_each(|own| {
-            let chosen = self.result.chosen.as_ref().map(|_| self.is_chosen(own).to_string());
+            let chosen = self.result.chosen.as_ref().map(|_| self.is_chosen(own));
             let names = [Cell::from(own.id.as_str()), own.label.as_str().into(), own.cost.into(), chosen.into()];
             let figures = [Some(own.value), Some(own.saved), own.saved_per_cost()].into_iter().flat_map(with_ends);
             out.row(names.into_iter().chain(figures).chain([certainty(own.saved)]))

@@ -52,6 +52,10 @@ impl View for InterruptionsView<'_> {
         self.result.load_points.iter().take(rows).try_for_each(|point| out.row(load_point_row(point)))
     }
 
+    fn other_csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
+        Self { lists_components: !self.lists_components, ..*self }.csv(out)
+    }
+
     fn chart(&self) -> Vec<Chart> {
         charts::panels(self.result, self.top.unwrap_or(BARS))
     }
@@ -62,8 +66,7 @@ impl View for InterruptionsView<'_> {
 }
 
 fn load_point_row(point: &LoadPointInterruptions) -> impl Iterator<Item = Cell> {
-    let customers = point.customers.map(|count| count.to_string());
-    let names = [point.id.as_str().into(), point.label.as_deref().into(), customers.into()];
+    let names = [point.id.as_str().into(), point.label.as_deref().into(), point.customers.into()];
     let parts = Cause::ALL.map(|cause| point.by_cause(cause)).into_iter().chain([point.planned]);
     let parts = parts.flat_map(|part| [part.interruptions, part.hours]);
     let figures = parts.chain([point.momentary_per_year, point.ens_mwh]).map(Cell::from);

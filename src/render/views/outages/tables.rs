@@ -130,13 +130,13 @@ impl CsvLayout {
         cells.extend(outage.shed.map(Cell::from));
         cells.extend([list(&outage.disconnects), list(&outage.newly_disconnects), outage.disconnected_demand.into()]);
         if self.with_hanging {
-            cells.extend([list(outage.hanging_points()), outage.hanging.as_ref().map(|h| list(&h.on)).into()]);
+            cells.extend([list(outage.hanging_points()), list(outage.hanging.as_ref().map_or(&[], |h| &h.on))]);
         }
         if self.with_overlap {
             let overlap = outage.overlap.as_ref();
             let verdict = outage.verdict().and_then(|verdict| serde_json::to_value(verdict).ok());
             cells.push(verdict.as_ref().and_then(|verdict| verdict.as_str()).into());
-            cells.push(overlap.map(|overlap| list(&overlap.disconnects)).into());
+            cells.push(list(overlap.map_or(&[], |overlap| &overlap.disconnects)));
             cells.extend(with_ends(overlap.map(|overlap| overlap.times_separate)));
         }
         cells

@@ -68,7 +68,7 @@ impl View for CountView<'_> {
 
     fn csv(&self, out: &mut Csv<'_>) -> io::Result<()> {
         out.row(["target", "count", "complete"])?;
-        let complete = self.count.is_complete().to_string();
+        let complete = self.count.is_complete();
         out.row([Cell::from(self.count.target.as_str()), self.count.to_string().into(), complete.into()])
     }
 }

@@ -1,0 +1,193 @@
+"""One run of a command: keywords become its arguments, and what it says becomes warnings and exceptions."""
+
+from __future__ import annotations
+
+import datetime
+import difflib
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from . import _core, _errors
+from ._catalogue import Option, in_python, keywords
+from ._errors import GridrelWarning, UsageError
+from ._frames import as_csv
+from ._snapshot import Snapshot, Stage
+
+if TYPE_CHECKING:
+    from ._core import Diagnostic, Forms
+
+MAX_WARNINGS = 10
+"""A result lists any more than this, and they are not each given."""
+
+_EXCEPTIONS = {
+    "input": _errors.InputError,
+    "too_large": _errors.TooLargeError,
+    "usage": UsageError,
+    "file": _errors.FileError,
+    "missing_file": _errors.MissingFileError,
+    "internal": _errors.InternalError,
+    "warning": GridrelWarning,
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a command showed, in Python's words."""
+
+    forms: Forms | None
+    document: str | None
+    map: str | None
+    warnings: list[str]
+    notes: list[str]
+    inputs: list[str]
+    """The user's own files that it read."""
+
+
+def call(command: str, arguments: Iterable[Any], options: Mapping[str, Any], is_quiet: bool = False) -> Answer:
+    """Runs a command. A quiet run gives no warnings unless it fails."""
+    with tempfile.TemporaryDirectory(prefix="gridrel-") as folder:
+        stage = Stage(os.path.realpath(folder))
+        words = ["gridrel", command, *_flags(command, options, stage), "--"]
+        words += [_word(argument, "network", stage) for argument in arguments]
+        spared = [path for snapshot in stage.snapshots.values() for path in snapshot.originals]
+        with raising():
+            answer = _core.run(words, spared)
+
+    def said(text: str) -> str:
+        return in_python(stage.hidden(text), command)
+
+    warnings = [_exception(warning, command, stage) for warning in answer["warnings"]]
+    if answer["failure"] or not is_quiet:
+        _warn(warnings)
+    if answer["failure"]:
+        raise _exception(answer["failure"], command, stage)
+    if forms := answer["forms"]:
+        is_prose = options.get("format") in (None, "table") or options.get("output") is not None
+        forms["text"] = said(forms["text"]) if is_prose else stage.hidden(forms["text"])
+        forms["findings"] = [said(finding) for finding in forms["findings"]]
+        forms["json"] = stage.hidden(forms["json"], is_json=True)
+        for name in ("file", "message", "help") if command == "check" else ():
+            forms["table"][name] = [isinstance(cell, str) and said(cell) or None for cell in forms["table"][name]]
+    caveats = [caveat for snapshot in stage.snapshots.values() for caveat in snapshot.caveats]
+    return Answer(
+        forms=forms,
+        document=answer["document"] and stage.hidden(answer["document"]),
+        map=answer["map"],
+        warnings=caveats + [str(warning) for warning in warnings],
+        notes=[said(note) for note in answer["notes"]],
+        inputs=[path for path in answer["inputs"] if not path.startswith(tuple(stage.snapshots))],
+    )
+
+
+@contextmanager
+def raising() -> Iterator[None]:
+    """Turns a fault of the compiled module into its exception."""
+    try:
+        yield
+    except _core.Fault as fault:
+        raise _exception(fault.args[0]) from None
+
+
+def relay(warning: Diagnostic | None) -> None:
+    """Gives a warning of the compiled module, if there is one."""
+    _warn([_exception(warning)] if warning else [])
+
+
+def _warn(warnings: list[Any]) -> None:
+    for warning in warnings[:MAX_WARNINGS]:
+        _errors.warn(warning)
+    if more := warnings[MAX_WARNINGS:]:
+        _errors.warn(GridrelWarning(f"{len(more)} more are in the result's `warnings`", code="more_warnings"))
+
+
+def _exception(fault: Diagnostic, command: str | None = None, stage: Stage | None = None) -> Exception:
+    details: dict[str, Any] = dict(fault)
+    kind, stage = details.pop("kind"), stage or Stage("")
+    if kind == "usage":
+        # What follows is about the command line.
+        text = re.split(r"\n\n(?:Usage:|For more information)", fault["message"].removeprefix("error: "))[0]
+        text = re.sub(r"'(--[a-z-]+)[^']*'", r"\1 <>", " ".join(text.split()))
+        details["message"], _, details["help"] = text.partition(" tip: ")
+        details["help"] = details["help"] or f"see help(gridrel.{command})"
+    elif kind == "internal":
+        details["help"] = "this is a fault in gridrel; please report it with the input"
+    elif kind == "missing_file" and os.path.basename(details["file"]) in dict(_core.examples()):
+        details["help"] = f'that is a bundled study: gridrel.example("{os.path.basename(details["file"])}")'
+    for name in ("message", "help"):
+        details[name] = details.get(name) and in_python(stage.hidden(details[name]), command)
+    if details.get("file"):
+        details |= stage.place(details["file"], details.get("line"))
+    return _EXCEPTIONS[kind](**details)
+
+
+def _flags(command: str, options: Mapping[str, Any], stage: Stage) -> Iterator[str]:
+    known = keywords(command)
+    for name, value in options.items():
+        option = known.get(name) or known.get(f"{name}_")
+        if option is None:
+            near = difflib.get_close_matches(name, known, 1)
+            help = f"did you mean {near[0]}?" if near else f"see help(gridrel.{command})"
+            raise UsageError(f"{command}() has no keyword {name}", help=help)
+        if value is None or value is False or value is np.False_:
+            continue
+        if value is True or value is np.True_:
+            yield f"--{option.name}"
+        elif option.is_flag:
+            raise UsageError(f"{name} is {value!r}", help="give True or False")
+        else:
+            yield from (f"--{option.name}={_word(own, name, stage)}" for own in _values(option, value))
+
+
+def _values(option: Option, value: Any) -> list[Any]:
+    """Each value for which the option is given once."""
+    if option.name == "load-file" and isinstance(value, np.ndarray | list | tuple):
+        return [pd.Series(value)]
+    if isinstance(value, Mapping) or (isinstance(value, pd.Series) and option.name == "set"):
+        pairs = [f"{key}={own}" for key, own in value.items()]
+        return pairs if option.is_repeatable else [",".join(pairs)]
+    is_one = isinstance(value, str | pd.DataFrame) or (isinstance(value, pd.Series) and option.is_path)
+    values = [value] if is_one or not isinstance(value, Iterable) else list(value)
+    # With none, the command would take the network's own, or every one.
+    if not values and option.name in ("source", "target", "together"):
+        raise UsageError(f"{option.name} is empty", help="name at least one, or leave the keyword out")
+    return values
+
+
+def _word(value: Any, name: str, stage: Stage) -> str:
+    if isinstance(value, pd.DataFrame | pd.Series):
+        value = snapshot_of(value, name)
+    if isinstance(value, Snapshot):
+        return stage.put(value)
+    if isinstance(value, datetime.timedelta) and name == "time_limit":
+        return str(value.total_seconds())
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, str | int | float | np.number):
+        return str(value)
+    library = type(value).__module__.partition(".")[0]
+    is_model = library in ("pandapower", "pypsa", "pypowsybl")
+    help = f"pass it through gridrel.from_{library} first" if is_model else "give a path, a DataFrame, text or a number"
+    raise UsageError(f"{name} cannot be of the type {type(value).__name__}", help=help)
+
+
+def snapshot_of(table: pd.DataFrame | pd.Series[Any], name: str) -> Snapshot:
+    """A table as a file, which has the name in its `attrs`, or else this one."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame("load_mw" if name == "load_file" else table.name)
+    file = f"{file_name(table.attrs.get('name', name))}.csv"
+    return Snapshot(file, {file: as_csv(table)}, rows={file: table.index.tolist()})
+
+
+def file_name(name: object) -> str:
+    """A name with only the characters that every system allows in a file's."""
+    return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", str(name))[:60].strip(" .") or "grid"

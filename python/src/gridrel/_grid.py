@@ -1,0 +1,224 @@
+"""A grid, from a file or from DataFrames."""
+
+from __future__ import annotations
+
+import dataclasses
+import html
+import os
+import tempfile
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ._call import call, file_name, snapshot_of
+from ._catalogue import keywords
+from ._errors import InputError, UsageError
+from ._frames import as_csv, has_own_index
+from ._options import FilePath, ReadOptions
+from ._results import Findings
+from ._snapshot import Origins, Snapshot
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_NAMES = ("id", "bus", "from", "to", "third", "circuit", "name", "label")
+# For each table of a network: what its rows are, the header for an index with no name, and the usual headers of ids.
+_TABLES = {
+    "branches": ("branch", "id", ("id", "uid", "branch", "line", "name")),
+    "buses": ("node", "bus", ("bus", "bus id", "bus_id", "node", "id", "name")),
+    "units": ("unit", "name", ("name", "unit", "id", "gen uid", "plant")),
+}
+
+
+class Grid:
+    """A network as it was when it was read. A later change to its file or its model does not reach it.
+
+    Make one with `read`, `from_tables` or an adapter such as `from_pandapower`. To change one, edit
+    its `branches`, `buses` or `units` and give them to `from_tables`.
+    """
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+
+    @property
+    def branches(self) -> pd.DataFrame:
+        """The branches by id, with all that an analysis uses of them."""
+        return self._tables["branches"].copy()
+
+    @property
+    def buses(self) -> pd.DataFrame:
+        """The buses by id."""
+        return self._tables["buses"].copy()
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """The generating units."""
+        return self._tables["units"].copy()
+
+    @cached_property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        with tempfile.TemporaryDirectory(prefix="gridrel-") as folder:
+            call("convert", [self._snapshot], self._options("convert", {"output": folder}), is_quiet=True)
+            tables = {name: _exported(Path(folder, f"{name}.csv")) for name in _TABLES}
+        return tables | {"branches": tables["branches"].set_index("id"), "buses": tables["buses"].set_index("bus")}
+
+    @cached_property
+    def _findings(self) -> Findings:
+        return Findings(call("check", [self._snapshot], self._options("check", {}), is_quiet=True), {})
+
+    def _options(self, command: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Those that were given to a command, after the grid's own."""
+        options = dict(given)
+        for name, own in self._snapshot.options.items():
+            if name in keywords(command):
+                options[name] = own if isinstance(own, bool) else own + _listed(given.get(name))
+        return options
+
+    def __repr__(self) -> str:
+        return f"<Grid {self._snapshot.main}: {self._findings.findings[0]}>"
+
+    def _repr_html_(self) -> str:
+        return f"<b>{html.escape(self._snapshot.main)}</b>{self._findings._repr_html_()}"
+
+
+def read(path: FilePath, **options: Unpack[ReadOptions]) -> Grid:
+    """Reads DOT, MATPOWER, PSS/E, pandapower's JSON, a PyPSA folder, a table, a workbook or a folder of tables.
+
+    `data` is laid over the network, and `column`, `ignore_column` and `bus_branch` say how it is read.
+    They hold for every command that is given the grid.
+    """
+    own = reading_options(options)
+    checking = {name: value for name, value in own.items() if name in keywords("check")}
+    answer = call("check", [path], checking, is_quiet=True)
+    grid = Grid(dataclasses.replace(_copy_of(path, answer.inputs), options=own))
+    grid._findings = Findings(answer, {})
+    return grid
+
+
+def from_tables(
+    branches: pd.DataFrame,
+    buses: pd.DataFrame | None = None,
+    units: pd.DataFrame | None = None,
+    *,
+    name: str = "grid",
+    **options: Unpack[ReadOptions],
+) -> Grid:
+    """Makes a grid of DataFrames, whose headers are read as a spreadsheet's are.
+
+    An index that has a name, or that holds text, is read as a column. A table of buses with no `bus`
+    column is keyed by its index. In results, `source_table` and `source_id` give each row's table
+    and its label in the index. `read` explains the other keywords.
+    """
+    given = {"branches": branches, "buses": buses, "units": units}
+    tables = {table: frame for table, frame in given.items() if frame is not None and not _is_blank(table, frame)}
+    if "buses" in tables and _ids("buses", tables["buses"]) is None:
+        tables["buses"] = tables["buses"].rename_axis("bus")
+    origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
+    grid = of_tables(name, tables, options, origins)
+    for table, frame in tables.items():
+        ids = _ids(table, frame)
+        if ids is None and table == "branches":
+            ids, frame = _default_ids(grid, frame)
+        origins |= {(_TABLES[table][0], id): (table, label) for id, label in zip(ids or [], frame.index, strict=False)}
+    return grid
+
+
+def of_tables(
+    name: str, tables: Mapping[str, pd.DataFrame], options: ReadOptions, origins: Origins, caveats: Iterable[str] = ()
+) -> Grid:
+    """A grid of `branches`, `buses` and perhaps `units`."""
+    folder = file_name(name)
+    files = {f"{folder}/{table}.csv": as_csv(frame, _TABLES[table][1]) for table, frame in tables.items()}
+    rows = {file: frame.index.tolist() for file, frame in zip(files, tables.values(), strict=True)}
+    return checked(Snapshot(folder, files, rows=rows, origins=origins, caveats=list(caveats)), options)
+
+
+def checked(snapshot: Snapshot, options: ReadOptions) -> Grid:
+    """A grid that is known to be readable."""
+    grid = Grid(dataclasses.replace(snapshot, options=reading_options(options)))
+    _ = grid._findings
+    return grid
+
+
+def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `read`, as lists, and with each table of data as it is now."""
+    if unknown := options.keys() - ReadOptions.__annotations__:
+        help = f"it is read with {', '.join(ReadOptions.__annotations__)}; give other keywords to the command"
+        raise UsageError(f"a grid has no keyword {min(unknown)}", help=help)
+    own = {name: bool(value) if name == "bus_branch" else _listed(value) for name, value in options.items()}
+    if "data" in own:
+        is_frame = pd.DataFrame | pd.Series
+        own["data"] = [snapshot_of(t, "data") if isinstance(t, is_frame) else _copy_of(t) for t in _listed(own["data"])]
+    return {name: value for name, value in own.items() if value}
+
+
+def _listed(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return [f"{name}={own}" for name, own in value.items()]
+    is_one = isinstance(value, str | pd.DataFrame | pd.Series) or not isinstance(value, Iterable)
+    return [] if value is None else [value] if is_one else list(value)
+
+
+def _copy_of(path: FilePath, named: Iterable[str] = ()) -> Snapshot:
+    """A file with the others that it has `named`, or the tables of a folder."""
+    main = Path(os.path.abspath(path))
+    if not (main.is_file() or main.is_dir()):
+        # The command says best what is wrong with a path.
+        call("check", [path], {}, is_quiet=True)
+        raise InputError(f"{path} is not a file or a folder", help="give it to a command directly")
+    if main.is_dir():
+        files = [file for file in main.iterdir() if file.suffix.lower() in _TABLE_ENDINGS and file.is_file()]
+    else:
+        real = main.resolve()
+        files = [
+            main,
+            *(main.parent / os.path.relpath(own, main.parent.resolve()) for own in named if Path(own) != real),
+        ]
+        files = [Path(os.path.normpath(file)) for file in files]
+    root = Path(os.path.commonpath([main.parent, *(file.parent for file in files)]))
+    shown = os.path.normpath(os.path.join(path, os.path.relpath(root, main)))
+    return Snapshot(
+        main=main.relative_to(root).as_posix(),
+        files={file.relative_to(root).as_posix(): file.read_bytes() for file in files},
+        folder="" if shown == "." else os.path.join(shown, ""),
+        originals=[str(file) for file in files],
+    )
+
+
+def _exported(path: Path) -> pd.DataFrame:
+    """A table that `convert` wrote."""
+    if not path.exists():
+        return pd.DataFrame()
+    texts = dict.fromkeys(_NAMES, str)
+    frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return frame
+
+
+def _is_blank(table: str, frame: Any) -> bool:
+    if not isinstance(frame, pd.DataFrame):
+        help = "give a DataFrame; gridrel.read takes a path"
+        raise UsageError(f"{table} cannot be of the type {type(frame).__name__}", help=help)
+    return table != "branches" and len(frame) == 0
+
+
+def _ids(table: str, frame: pd.DataFrame) -> list[str] | None:
+    """The rows' ids, as the reader will have them."""
+    _, unnamed, usual = _TABLES[table]
+    columns = {str(header).lower(): frame.iloc[:, at] for at, header in enumerate(frame.columns)}
+    if has_own_index(frame):
+        columns.setdefault(str(frame.index.name or unnamed).lower(), frame.index.to_series())
+    ids = next((columns[header] for header in usual if header in columns), None)
+    return None if ids is None else [str(id).strip().removesuffix(".0") for id in ids]
+
+
+def _default_ids(grid: Grid, frame: pd.DataFrame) -> tuple[list[str] | None, pd.DataFrame]:
+    """The ids that the reader made up for some branches, and the row of each."""
+    counts = [header for header in frame.columns if str(header).lower() in ("circuits", "parallel")]
+    if counts:
+        frame = frame.iloc[pd.RangeIndex(len(frame)).repeat(frame[counts[0]].fillna(1).astype(int).to_numpy())]
+    ids = grid._tables["branches"].index.tolist()
+    return (ids if len(ids) == len(frame) else None), frame
