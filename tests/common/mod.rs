@@ -1,6 +1,6 @@
 //! What the tests of the real binary share.
 
-// Each test file uses a part of this.
+// Each test program uses a part of this.
 #![allow(dead_code)]
 
 pub mod cases;

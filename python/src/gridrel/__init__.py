@@ -3,7 +3,7 @@
 >>> import gridrel
 >>> result = gridrel.analyze(gridrel.example("ikrpn"), target="Rezgare")
 >>> result.components.index[0]
-'1'
+'2'
 
 Each command of `gridrel` is a function of the same name, and each option a keyword with `_` for `-`.
 The package is under GPL-3.0, because it links the `dot-parser` crate, which is under the GPL.

@@ -49,7 +49,7 @@ def _any_option() -> dict[str, Option]:
 
 _FLAG = re.compile(
     r"""(?<![^\s('`])(?:--(?P<name>[a-z][a-z-]*[a-z])|-o)(?![\w=-])
-        (?:\ (?P<value><[^>]*>(?:\.\.\.)?|"[^"]*"|'[^']*'|[^\s;)]*[^\s;).,:'`]))?""",
+        (?:\ (?P<value><[^>]*>(?:\.\.\.)?|"[^"]*"|'[^']*'|[^\s;)\]]*[^\s;)\].,:'`]))?""",
     re.VERBOSE,
 )
 
@@ -66,7 +66,8 @@ def in_python(text: str, command: str | None = None) -> str:
             return name
         after = found.string[found.end() :]
         # A plain word that the sentence goes on from is not a value.
-        is_word = value and value.isalpha() and value.islower() and value not in option.choices and after[:1] == " "
+        is_plain = value and value.isalpha() and value.islower() and value not in option.choices
+        is_word = is_plain and (option.is_path or after.startswith(" "))
         if option.is_flag or not value or is_word or value.startswith("-"):
             rest = in_python(f" {value}", command) if value else ""
             return f"{name}={'True' if option.is_flag else '...'}{rest}"

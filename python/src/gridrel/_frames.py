@@ -27,7 +27,7 @@ def as_csv(frame: pd.DataFrame, key: str = "id") -> bytes:
                 frame.insert(0, name, frame.index.get_level_values(level))
     for at, dtype in enumerate(frame.dtypes):
         if pd.api.types.is_timedelta64_dtype(dtype):
-            hours = frame.iloc[:, at] / pd.Timedelta(hours=1)
+            hours = frame.iloc[:, at].dt.total_seconds() / 3600
             frame.isetitem(at, hours.map("{} h".format, na_action="ignore").array)
         elif dtype == np.float32:
             # Widened, 0.99 would be 0.9900000095.

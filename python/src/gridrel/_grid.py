@@ -194,8 +194,7 @@ def _exported(path: Path) -> pd.DataFrame:
     if not path.exists():
         return pd.DataFrame()
     texts = dict.fromkeys(_NAMES, str)
-    frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
-    return frame
+    return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
 
 
 def _is_blank(table: str, frame: Any) -> bool:

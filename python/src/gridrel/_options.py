@@ -20,7 +20,7 @@ Share: TypeAlias = float | str
 """A number from 0 to 1, or text such as `"5%"`."""
 Shares: TypeAlias = Share | Iterable[Share]
 Loads: TypeAlias = Table | Series | Iterable[float]
-Measure: TypeAlias = Literal["criticality", "birnbaum", "raw", "rrw", "improvement"]
+Measure: TypeAlias = Literal["criticality", "birnbaum", "raw", "rrw", "improvement-potential"]
 
 
 class _Tables(TypedDict, total=False):
@@ -221,7 +221,7 @@ class CoptOptions(_Fleet, _Sampling, total=False):
     """Those of `copt`."""
 
     truncate: Share
-    method: Literal["convolution", "enumeration", "poisson", "monte-carlo"]
+    method: Literal["convolution", "binomial", "enumeration", "poisson", "monte-carlo"]
     list_states: bool
     class_width: float
 

@@ -62,7 +62,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         style = "width:100%;height:720px;border:1px solid #ccc;background:#fff;resize:vertical"
-        return f'<iframe title="report" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+        page = html.escape(self.html)
+        return f'<iframe title="report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
     def __repr__(self) -> str:
         return "<Report: use .save(path) or .html>"

@@ -96,7 +96,7 @@ class Result:
         found = []
         for id, kind, table, own in zip(frame.index, kinds, tables, ids, strict=True):
             key = id if pd.isna(own) else own if pd.isna(table) else f"{table}:{own}"
-            found.append(self._origins.get((kind or "node", key), (None, None)))
+            found.append(self._origins.get((kind or "node", str(key))) or (None, None))
         labels = pd.Series([label for _, label in found], frame.index, dtype=object)
         is_whole = pd.api.types.infer_dtype(labels) == "integer"
         return frame.assign(

@@ -1,12 +1,10 @@
 //! `copt`, `adequacy` and `reserve`, and plants as sources, against the published studies.
-#![cfg(feature = "cli")]
-
-mod common;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use gridrel::generation::{AdequacyOptions, Copt, Load, ReserveOptions, adequacy, reserve};
 use serde_json::{Value, to_value};
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 const PRESENT: &str = "networks/al-qudus-present.csv";
 const PLANNED: &str = "networks/al-qudus-planned.csv";

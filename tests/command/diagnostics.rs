@@ -1,11 +1,10 @@
 //! The library's errors and warnings have codes, and only the command names its options.
 
-mod common;
-
 use std::{fs, path::Path};
 
-use common::{Scratch, refusal};
 use gridrel::{Code, Study, input::parse_network};
+
+use crate::common::{Scratch, refusal};
 
 /// The code of the error, or else of the first warning, from reading the text and making a study of it.
 fn code(name: &str, text: &str) -> Code {

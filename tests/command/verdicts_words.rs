@@ -1,11 +1,9 @@
 //! Sentences, charts and reports of runs that were cut short. None may claim more than its ranges
 //! support. Every run is stopped by a count of events, so none depends on a clock.
 
-mod common;
-
 use std::{fmt::Write, fs};
 
-use common::{Scratch, json, number, row, stdout};
+use crate::common::{Scratch, json, number, row, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 

@@ -1,13 +1,10 @@
 //! `gridrel composite` says only what its numbers support. Every truth here is in closed form.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, json, number, row, stdout};
 use gridrel::{Settings, Study, composite};
 use serde_json::Value;
+
+use crate::common::{Scratch, json, number, row, stdout};
 
 const RARE_TRIPLE: &str = "tests/cases/verdicts/rare-triple.dot";
 const UNSURE: &str = "the order is not known";

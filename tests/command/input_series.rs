@@ -2,15 +2,14 @@
 //!
 //! Expected values are sums of the binomial formula, over loads that each test states.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, cases::assert_case, data, json, number, refusal, stdout};
 use jiff::{
     ToSpan,
     civil::{Date, DateTime, date},
 };
 use serde_json::Value;
+
+use crate::common::{self, Scratch, cases::assert_case, data, json, number, refusal, stdout};
 
 const FLEET: &str = "4x60@0.04";
 const NET: &str = "tests/cases/input/plan-net.dot";

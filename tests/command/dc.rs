@@ -1,10 +1,9 @@
 //! `--flow dc` and `--rating-scale`, as a user runs them.
 
-mod common;
-
 use approx::assert_abs_diff_eq;
-use common::{Scratch, data, gridrel, json, number, rbts_hourly_loads, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, rbts_hourly_loads, refusal, row, stdout};
 
 const RBTS: &str = "networks/rbts.dot";
 const TRIANGLE: &str = "networks/triangle.dot";

@@ -1,11 +1,10 @@
 //! Tables and workbooks as spreadsheets save them, through the real binary.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, row};
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row};
 
 const BRIDGE: &str = "from,to,reliability,length_km\nS,Ä,0.9,1200.5\nS,B,0.9,2\nÄ,B,0.9,3\nÄ,T,0.9,4\nB,T,0.9,5\n";
 const UNITS: &str = "name,count,capacity_mw,forced_outage_rate\nSüd,3,25.0,0.02\n";
@@ -173,7 +172,7 @@ fn the_rts79_tables_laid_over_its_matpower_case_give_the_folder_s_risks() {
 
 #[test]
 fn the_first_spreadsheet_in_the_manual_is_two_parallel_lines() {
-    let manual = include_str!("../docs/formats.md").replace('\r', "");
+    let manual = include_str!("../../docs/formats.md").replace('\r', "");
     let table = manual.split("```csv lines.csv\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     let result = json(&["analyze", &Scratch::new().file("lines.csv", table), "--source", "Plant"]);
     let expected = 5.0 / 8765.0 * (9.6 / 8769.6);

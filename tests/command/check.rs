@@ -1,9 +1,8 @@
 //! `gridrel check`
 
-mod common;
-
-use common::{Scratch, data, json, number, refusal, stdout};
 use serde_json::{Value, json};
+
+use crate::common::{Scratch, data, json, number, refusal, stdout};
 
 fn checked(dot: &str, options: &[&str]) -> Value {
     json(&[&["check", &Scratch::new().file("grid.dot", dot)], options].concat())

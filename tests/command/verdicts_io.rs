@@ -1,7 +1,5 @@
 //! What enters the library is checked, and what the command writes destroys nothing.
-#![cfg(all(feature = "cli", target_os = "linux"))]
-
-mod common;
+#![cfg(target_os = "linux")]
 
 use std::{
     fs::{self, Permissions},
@@ -13,12 +11,13 @@ use std::{
 };
 
 use approx::assert_relative_eq;
-use common::{Scratch, gridrel, json, number, refusal, stdout};
 use gridrel::{
     Availability, FailureData, Megawatts, Network, Settings, Study, Unit,
     analysis::{SweepOptions, sweep},
     analyze,
 };
+
+use crate::common::{Scratch, gridrel, json, number, refusal, stdout};
 
 const GRIDREL: &str = env!("CARGO_BIN_EXE_gridrel");
 const GRID: &str = "networks/substation.dot";

@@ -8,11 +8,9 @@
 //! Commands that name `$GRIDREL_DATA` are left to the ignored test. Those that build, install or
 //! benchmark are not run, but their script or example must exist.
 
-mod common;
-
 use std::{fs, path::Path};
 
-use common::{Scratch, data, gridrel, number, stdout};
+use crate::common::{Scratch, data, gridrel, number, stdout};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const DATA: &str = "$GRIDREL_DATA/";

@@ -1,10 +1,8 @@
 //! `gridrel convert`
 
-mod common;
-
 use std::fs;
 
-use common::{Scratch, data, json, refusal, row, stdout};
+use crate::common::{Scratch, data, json, refusal, row, stdout};
 
 const FORMS: [&str; 3] = ["copy.dot", "copy.xlsx", "copy"];
 

@@ -1,12 +1,8 @@
 //! `gridrel draw`, and `--chart` as a file, as a user runs them.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
 use std::{fs, process::Command};
 
-use common::{Scratch, data, gridrel, json, refusal, stdout};
+use crate::common::{Scratch, data, gridrel, json, refusal, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const AWKWARD: &str = r#"graph "a <b> & c" {

@@ -1,12 +1,11 @@
 //! `schedule`, `reinforce` and `compare`, through the binary.
 
-mod common;
-
 use std::fs;
 
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use serde_json::{Value, json as value};
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const RBTS: &str = "networks/rbts.dot";

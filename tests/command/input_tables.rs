@@ -1,12 +1,11 @@
 //! Tables, workbooks and DOT as other tools and people write them: no guess that can change a number is silent.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, cases::assert_case, gridrel, json, number, refusal, row, stdout};
 use gridrel::input::{ColumnChoices, read_fleet};
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use serde_json::Value;
+
+use crate::common::{Scratch, cases::assert_case, gridrel, json, number, refusal, row, stdout};
 
 /// The result for one file. `{}` in the command stands for it.
 fn run(name: &str, content: impl AsRef<[u8]>, command: &str) -> Value {

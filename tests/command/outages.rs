@@ -1,10 +1,9 @@
 //! `gridrel outages`, as a user runs it.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, stdout};
 use serde_json::{Value, json};
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const PLAN: &str = "networks/ikrpn-schedule.csv";

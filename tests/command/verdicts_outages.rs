@@ -1,12 +1,11 @@
 //! Cases in which `outages` could easily say more than its figures support. The right values are
 //! by brute force or in closed form.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, json, number, stdout};
 use gridrel::{Settings, Study, analyze, maintenance::Planner, read_network};
 use serde_json::Value;
+
+use crate::common::{Scratch, json, number, stdout};
 
 fn arguments<'a>(case: &'a str, options: &'a str) -> Vec<&'a str> {
     ["outages", case].into_iter().chain(options.split_whitespace()).collect()

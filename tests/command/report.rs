@@ -1,9 +1,8 @@
 //! `gridrel report`, as far as the file itself shows. `report_browser.py` tests it in a browser.
 
-mod common;
-
-use common::{Scratch, data, gridrel, refusal, stdout};
 use serde_json::{Value, json};
+
+use crate::common::{self, Scratch, data, gridrel, refusal, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 

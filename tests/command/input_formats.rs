@@ -1,13 +1,12 @@
 //! Other programs' files through the real binary: MATPOWER, PSS/E, pandapower, PyPSA, and those that are not read.
 
-mod common;
-
 use std::{fs, io::Write, path::Path};
 
 use approx::assert_relative_eq;
-use common::{Scratch, data, json, number, refusal, row, stdout};
 use gridrel::{Branch, Error, Network, input::parse_network, read_network};
 use serde_json::{Value, json};
+
+use crate::common::{Scratch, data, json, number, refusal, row, stdout};
 
 const FEEDER: &str = "tests/cases/pandapower/feeder.json";
 const VALLEY: &str = "tests/cases/pypsa/valley";

@@ -1,10 +1,9 @@
 //! Common causes, weather and uncertain data, through the binary. The figures were computed independently.
 
-mod common;
-
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 const RBTS: &str = "networks/rbts.dot";
 const RBTS_GROUPS: &str = "networks/rbts-groups.csv";

@@ -1,7 +1,5 @@
 //! `paths`, `cuts`, `events`, `sweep` and the two cross-checking methods, as a user runs them.
 
-mod common;
-
 use std::{
     collections::BTreeSet,
     io::Read,
@@ -9,8 +7,9 @@ use std::{
 };
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const REZGARE_U: f64 = 1.0 - 0.99940117886956;
@@ -40,7 +39,7 @@ fn lattice(scratch: &Scratch, side: usize) -> String {
 
 /// IKRPN with its two hydro plants as the sources, and a demand at Rezgare.
 fn with_plants(scratch: &Scratch, demand: u32) -> String {
-    let text = include_str!("../networks/ikrpn.dot").replace("source=true", "source=false");
+    let text = include_str!("../../networks/ikrpn.dot").replace("source=true", "source=false");
     let plants = format!("DukanHP [units=\"5x80@0.01\"]; DbKHP [units=\"3x83@0.01\"]; Rezgare [demand={demand}] }}");
     scratch.file("plants.dot", text.replace('}', &plants))
 }

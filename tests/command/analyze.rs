@@ -3,13 +3,12 @@
 //! IKRPN's values are those of Majeed's Tables III to V, recomputed by brute force; the bridge's
 //! come from its closed form; the real grids' from an independent solver.
 
-mod common;
-
 use std::fmt::Write;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const BRIDGE: &str = "networks/bridge.dot";

@@ -3,16 +3,15 @@
 //! The files under `tests/records/v1` come from the released binary, never from this code. To add
 //! a run, name that binary in `GRIDREL_RELEASED`: the test then writes the records that are missing.
 
-mod common;
-
 use std::{
     env, fs,
     path::{Path, PathBuf},
     process::Command,
 };
 
-use common::{Scratch, runs::for_each_run, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, runs::for_each_run, stdout};
 
 /// A sum taken in another order moves a figure by far less than this share.
 const ROUNDING: f64 = 1e-9;

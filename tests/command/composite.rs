@@ -1,12 +1,9 @@
 //! `gridrel composite`, as a user runs it.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Scratch, data, gridrel, json, number, rbts_hourly_loads, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, rbts_hourly_loads, refusal, row, stdout};
 
 const RBTS: &str = "networks/rbts.dot";
 const RBTS_EDNS: f64 = 0.117308769366;

@@ -1,12 +1,11 @@
 //! DOT, MATPOWER and RAW files through the real binary, and through the library.
 
-mod common;
-
 use std::{fs, path::Path};
 
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, row};
 use gridrel::{Availability, Code, Megawatts, Node, Study, input::parse_network};
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row};
 
 /// A new case needs only its file and a row in the folder's `expected.csv`.
 #[test]

@@ -1,10 +1,7 @@
 //! The library does what the command does, and says so without naming a flag.
 
-mod common;
-
 use std::fs;
 
-use common::{Scratch, stdout};
 use gridrel::{
     Code, Control, Method, Settings, Study,
     analysis::{self, Caveat, Measure, SweepOptions},
@@ -17,6 +14,8 @@ use gridrel::{
 };
 use serde::Serialize;
 use serde_json::Value;
+
+use crate::common::{Scratch, stdout};
 
 const IKRPN: &str = "networks/ikrpn.dot";
 const RBTS: &str = "networks/rbts.dot";

@@ -3,12 +3,11 @@
 //! The check runs both ways. A field that the schema lacks fails it, and so does one that no run
 //! gives any more, since a script may read it.
 
-mod common;
-
 use std::{collections::BTreeSet, fs, path::Path};
 
-use common::{assert_as_recorded, json, runs::for_each_run, stdout};
 use serde_json::Value;
+
+use crate::common::{assert_as_recorded, json, runs::for_each_run, stdout};
 
 struct Checker {
     schema: Value,

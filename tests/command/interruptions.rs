@@ -1,12 +1,11 @@
 //! `gridrel interruptions`, against the reference values in `tests/cases/interruptions`.
 
-mod common;
-
 use std::{collections::BTreeMap, fs};
 
 use approx::assert_relative_eq;
-use common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 use serde_json::Value;
+
+use crate::common::{Scratch, data, gridrel, json, number, refusal, row, stdout};
 
 type Record = BTreeMap<String, String>;
 
