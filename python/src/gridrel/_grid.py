@@ -109,13 +109,13 @@ def from_tables(
 ) -> Grid:
     """Makes a grid of DataFrames, whose headers are read as a spreadsheet's are.
 
-    An index that has a name, or that holds text, is read as a column. A table of buses with no `bus`
-    column is keyed by its index. In results, `source_table` and `source_id` give each row's table
+    An index that has a name, or that holds text, is read as a column. Buses are keyed by their index
+    if the branches know them by no column. In results, `source_table` and `source_id` give each row's table
     and its label in the index. `read` explains the other keywords.
     """
     given = {"branches": branches, "buses": buses, "units": units}
     tables = {table: frame for table, frame in given.items() if frame is not None and not _is_blank(table, frame)}
-    if "buses" in tables and _ids("buses", tables["buses"]) is None:
+    if "buses" in tables and _is_keyed_by_index(tables["buses"], branches):
         tables["buses"] = tables["buses"].rename_axis("bus")
     origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
     grid = of_tables(name, tables, options, origins)
@@ -212,6 +212,14 @@ def _ids(table: str, frame: pd.DataFrame) -> list[str] | None:
         columns.setdefault(str(frame.index.name or unnamed).lower(), frame.index.to_series())
     ids = next((columns[header] for header in usual if header in columns), None)
     return None if ids is None else [str(id).strip().removesuffix(".0") for id in ids]
+
+
+def _is_keyed_by_index(buses: pd.DataFrame, branches: pd.DataFrame) -> bool:
+    """As in pandapower, where a bus has a name, but a branch gives its number."""
+    if has_own_index(buses) or "bus" in buses:
+        return False
+    cells = {str(cell).removesuffix(".0") for _, column in branches.items() for cell in column.unique()}
+    return cells.isdisjoint(_ids("buses", buses) or []) and not cells.isdisjoint(map(str, buses.index))
 
 
 def _default_ids(grid: Grid, frame: pd.DataFrame) -> tuple[list[str] | None, pd.DataFrame]:

@@ -96,6 +96,9 @@ def _alone(command: str, network: Any, is_copied: bool) -> Any:
     """An input that needs no keyword of its own, since a command's keywords hold for all of its inputs."""
     if isinstance(network, pd.DataFrame):
         return snapshot_of(network, "network")
+    if is_copied and isinstance(network, str) and "@" in network and not os.path.exists(network):
+        # Units in the inline form have no file to be named after.
+        return Snapshot("units.dot", {"units.dot": f'graph {{ plant [units="{network}"] }}'.encode()})
     if not isinstance(network, Grid):
         return read(network)._snapshot if is_copied else network
     if not network._snapshot.options:

@@ -22,7 +22,7 @@ pub struct Args {
     /// Write it to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write every study into this folder; the examples in --help expect it to be `networks`
+    /// Write every study into this folder; the commands' examples expect it to be `networks`
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["name", "output"])]
     into: Option<PathBuf>,
 }
