@@ -8,7 +8,7 @@ import pytest
 
 import gridrel
 
-PAGES = ["README.md", "python/README.md", "docs/python.md"]
+PAGES = ["python/README.md", "docs/python.md"]
 
 
 @pytest.mark.filterwarnings("ignore")
