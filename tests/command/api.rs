@@ -9,14 +9,14 @@ use crate::common::{assert_as_recorded, stdout};
 #[ignore = "needs the Rust version that Cargo.toml names, for its rustdoc JSON"]
 fn the_public_api_is_as_recorded() {
     use std::{fs, os::unix::fs::PermissionsExt};
-    // JSON output is unstable. Allowing it for cargo as a whole would have every dependency checked again.
+    // JSON output is unstable. Allowing it for cargo as a whole would undo what `.ci/run` has checked there.
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let (rustdoc, target) = (scratch.join("rustdoc"), scratch.parent().unwrap());
+    let (rustdoc, target) = (scratch.join("rustdoc"), scratch.with_file_name("lint"));
     fs::write(&rustdoc, "#!/bin/sh\nRUSTC_BOOTSTRAP=1 exec rustdoc \"$@\"\n").unwrap();
     fs::set_permissions(&rustdoc, fs::Permissions::from_mode(0o755)).unwrap();
     let status = Command::new(env!("CARGO"))
         .args(["rustdoc", "--quiet", "--lib", "--no-default-features", "--features", "render", "--target-dir"])
-        .arg(target)
+        .arg(&target)
         .args(["--", "-Z", "unstable-options", "--output-format", "json"])
         .env("RUSTDOC", rustdoc)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
