@@ -1,5 +1,6 @@
 """All that the package offers. It is imported when it is first used."""
 
+from ._adapters import from_opendss, from_pandapower, from_pypowsybl, from_pypsa
 from ._commands import (
     adequacy,
     analyze,
@@ -98,6 +99,10 @@ __all__ = [
     "draw",
     "events",
     "example",
+    "from_opendss",
+    "from_pandapower",
+    "from_pypowsybl",
+    "from_pypsa",
     "from_tables",
     "importance",
     "interruptions",
