@@ -18,7 +18,7 @@ const CGMES: Foreign = Foreign {
     extensions: &["rdf", "cim"],
     starts: |head| is_xml(head) && holds(head, "iec.ch/TC57") || head.starts_with(b"PK") && zips_a_profile(head),
     what: "a CGMES (CIM) model",
-    cure: "convert it with pandapower's from_cim and save it with to_json, or export it as PSS/E RAW with pypowsybl",
+    cure: "read it in Python with gridrel.from_pypowsybl(FILE); gridrel.convert can then write it as tables",
 };
 const OPENDSS: Foreign = Foreign {
     extensions: &["dss"],
@@ -28,7 +28,7 @@ const OPENDSS: Foreign = Foreign {
             .any(|line| ["new circuit.", "new object=circuit."].iter().any(|s| line.trim_start().starts_with(s)))
     },
     what: "an OpenDSS script",
-    cure: "convert it with pandapower's OpenDSS converter and save it with to_json, or write its lines and loads as tables",
+    cure: "read it in Python with gridrel.from_opendss(FILE); gridrel.convert can then write it as tables",
 };
 
 /// The first that fits counts.
@@ -39,7 +39,7 @@ const FOREIGN: [Foreign; 10] = [
         extensions: &["nc", "h5", "hdf5"],
         starts: |head| [&b"\x89HDF"[..], b"CDF\x01", b"CDF\x02"].iter().any(|mark| head.starts_with(mark)),
         what: "a netCDF or HDF5 file",
-        cure: "if it is a PyPSA network, write it as a folder with pypsa.Network(FILE).export_to_csv_folder(FOLDER)",
+        cure: "if it is PyPSA's, read it in Python with gridrel.from_pypsa(FILE), or use its export_to_csv_folder",
     },
     Foreign {
         extensions: &["zip", "7z", "bz2", "xz"],
@@ -75,7 +75,7 @@ const FOREIGN: [Foreign; 10] = [
         extensions: &["uct", "ucte", "xiidm", "iidm"],
         starts: |head| is_xml(head) && holds(head, "/schema/iidm"),
         what: "a UCTE or PowSyBl file",
-        cure: "export it as PSS/E RAW with pypowsybl",
+        cure: "read it in Python with gridrel.from_pypowsybl(FILE); gridrel.convert can then write it as tables",
     },
     Foreign {
         extensions: &["xml"],

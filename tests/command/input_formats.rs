@@ -435,12 +435,12 @@ fn a_format_that_is_not_read_is_named_with_what_to_do() {
     let cim = b"<?xml version=\"1.0\"?>\n<rdf:RDF xmlns:cim=\"http://iec.ch/TC57/CIM100#\">".to_vec();
     let scratch = Scratch::new();
     for (name, content, what, cure) in [
-        ("Master.DSS", b"Redirect lines.dss".to_vec(), "OpenDSS", "to_json"),
-        ("feeder.txt", b"Clear\nNew Circuit.Town basekv=11\n".to_vec(), "OpenDSS", "to_json"),
+        ("Master.DSS", b"Redirect lines.dss".to_vec(), "OpenDSS", "from_opendss"),
+        ("feeder.txt", b"Clear\nNew Circuit.Town basekv=11\n".to_vec(), "OpenDSS", "from_opendss"),
         ("grid.nc", b"\x89HDF\r\n\x1a\n\0".to_vec(), "netCDF", "export_to_csv_folder"),
         ("grid", b"CDF\x01\0\0".to_vec(), "netCDF", "export_to_csv_folder"),
-        ("cim/grid_EQ.xml", cim, "CGMES", "from_cim"),
-        ("model.zip", zip("20270101T0000Z_1D_NL_SSH_001.xml"), "CGMES", "from_cim"),
+        ("cim/grid_EQ.xml", cim, "CGMES", "from_pypowsybl"),
+        ("model.zip", zip("20270101T0000Z_1D_NL_SSH_001.xml"), "CGMES", "from_pypowsybl"),
         ("tables.zip", zip("lines.csv"), "compressed", "unpack"),
         ("net.p", b"\x80\x02}q".to_vec(), "pickle", "to_json"),
     ] {
