@@ -16,7 +16,9 @@ Row: TypeAlias = dict[str, Any]
 
 _NAMES = ("id", "bus", "from", "to", "third", "name", "label")
 # A table reads these names as something else, unless an apostrophe leads them.
-_GUARDED = re.compile(r"'*([-=+@#`:].*|[0-9]+\.0|(sub|grand )?total|totals|totale|totaal|sum|summe|average|mean|gesamt)", re.I)
+_GUARDED = re.compile(
+    r"'*([-=+@#`:].*|[0-9]+\.0|(sub|grand )?total|totals|totale|totaal|sum|summe|average|mean|gesamt):*", re.I
+)
 _SHOWN = 3
 
 

@@ -187,10 +187,14 @@ def _branch(bank: list[Element], switches: bool) -> Row:
     first = bank[0]
     buses = list(first.phases)
     devices = {bus: device for own in bank for bus, device in own.devices.items()}
+    is_switch = switches and any(own.is_switch for own in bank)
+    # A branch that is a device has no other, so a switch with protection is a line with a device at each end.
+    if is_switch and devices:
+        is_switch, devices = False, dict.fromkeys(buses, "disconnector") | devices
     lengths = [own.km for own in bank if own.km is not None]
     return dict(zip(("from", "to", "third"), buses, strict=False)) | {
         "label": " + ".join(own.id for own in bank) if len(bank) > 1 else None,
-        "kind": "disconnector" if switches and any(own.is_switch for own in bank) else KINDS[first.dss_class],
+        "kind": "disconnector" if is_switch else KINDS[first.dss_class],
         "length_km": sum(lengths) if lengths else None,
         "from_device": devices.get(buses[0]),
         "to_device": devices.get(buses[1]) or devices.get(buses[-1]),
@@ -229,6 +233,9 @@ def _protect(circuit: Circuit, elements: list[Element], draft: Draft) -> None:
     if any(own.devices for own in elements):
         return
     for row in draft.branches.values():
-        row |= {f"{end}_device": "breaker" for end in ("from", "to") if row[end] in circuit.sources}
+        ends = [end for end in ("from", "to") if row[end] in circuit.sources]
+        if ends and row["kind"] == "disconnector":
+            row |= {"kind": "line", "from_device": "disconnector", "to_device": "disconnector"}
+        row |= {f"{end}_device": "breaker" for end in ends}
     message = "there is no fuse, recloser or relay, so every fault trips a breaker at the source"
     draft.doubt("doubtful", circuit.sources, message, "add the protection in the script or in `commands`")

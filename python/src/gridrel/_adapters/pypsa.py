@@ -15,7 +15,7 @@ from .._call import file_name
 from .._errors import InputError
 from .._grid import Grid, checked
 from .._options import ReadOptions
-from .._snapshot import Snapshot
+from .._snapshot import Origins, Snapshot
 from .library import files_of, library, path_of, wrong_type
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _KINDS = {"buses": "node", "lines": "branch", "transformers": "branch", "links": "branch", "generators": "unit"}
 # Tables of components, and series of loads and limits. A solved network's results are far larger.
 _KEPT = re.compile(r"[a-z_]+(-p_set|-[ps]_m(ax|in)_pu)?\.csv")
+_MAX_CIRCUITS = 1000
 _FROM_TYPE = {"lines": ("x", "r"), "transformers": ("x", "s_nom", "tap_ratio", "phase_shift")}
 
 
@@ -55,16 +56,24 @@ def from_pypsa(network: Any, *, name: str | None = None, **options: Unpack[ReadO
         _apply_types(network, pypsa.Network, export)
         folder = file_name(title)
         files = {f"{folder}/{file.name}": file.read_bytes() for file in export.iterdir() if _KEPT.fullmatch(file.name)}
-    origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
-    rows = {}
+    rows = {f"{folder}/{table}.csv": getattr(network, table).index.tolist() for table in _KINDS}
+    return checked(Snapshot(folder, files, origins=_origins(network), rows=rows, originals=files_of(path)), options)
+
+
+def _origins(network: Any) -> Origins:
+    """Under each id that the reader may give: a branch can have its table before it, and its circuit after it."""
+    plain: dict[tuple[str, str], tuple[str, Hashable]] = {}
+    derived: dict[tuple[str, str], tuple[str, Hashable]] = {}
     for table, kind in _KINDS.items():
-        rows[f"{folder}/{table}.csv"] = labels = getattr(network, table).index.tolist()
-        origins |= {(kind, str(label).strip()): (table, label) for label in labels}
-    # The reader puts the table before a name that two kinds of branch share.
-    for table in (table for table, kind in _KINDS.items() if kind == "branch"):
-        for label in rows[f"{folder}/{table}.csv"]:
-            origins.setdefault(("branch", f"{table}:{str(label).strip()}"), (table, label))
-    return checked(Snapshot(folder, files, origins=origins, rows=rows, originals=files_of(path)), options)
+        frame = getattr(network, table)
+        counts = frame.filter(regex="(?i)^(circuits|parallel)$").apply(pd.to_numeric, errors="coerce").max(axis=1)
+        for label, count in zip(frame.index, counts.fillna(1).clip(1, _MAX_CIRCUITS), strict=True):
+            id = str(label).strip()
+            plain[kind, id] = table, label
+            if kind == "branch":
+                circuits = ["", *(f"#{number}" for number in range(2, int(count) + 1))]
+                derived |= {(kind, start + id + end): (table, label) for start in ("", f"{table}:") for end in circuits}
+    return derived | plain
 
 
 def _apply_types(network: Any, new_network: Any, export: Path) -> None:
