@@ -50,7 +50,7 @@ impl WeightedMean {
             term + Z_95 * (variance + term * term).sqrt()
         });
         let value = known + mean;
-        Estimate::sampled(value, value - below, value.max(least) + above).within(least, most)
+        Estimate::sampled(value, value.min(most) - below, value.max(least) + above).within(least, most)
     }
 }
 

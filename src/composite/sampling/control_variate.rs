@@ -50,7 +50,7 @@ pub(super) struct ControlVariate<'a> {
     /// Each is 0 until a unit fails, so the other terms hold with or without them.
     pub areas: Vec<Area<'a>>,
     /// The fewest failures in the network for which the model may be wrong with every unit working.
-    pub order: i32,
+    pub order: usize,
 }
 
 impl<'a> ControlVariate<'a> {

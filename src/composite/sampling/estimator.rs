@@ -86,11 +86,10 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
     }
 
     fn figures(&self, errors: &Errors, draws: u64, mean: Loss, evidence: &Evidence, range: (Loss, Loss)) -> Figures {
-        // A survey's exact terms may count a state twice, so its figures need as much room below as above.
-        // So do those of DC flow, where one more failure may undo a loss.
-        let below = if evidence.in_other_cuts.is_some() || !E::LOSES_ONLY_AT_CUTS { range.1 } else { mean - range.0 };
-        let tails = (self.tail.allowance(evidence, below), self.tail.allowance(evidence, range.1));
-        let at_ends = |(lower, upper): (Loss, Loss), at: usize| [lower.0[at], upper.0[at]];
-        std::array::from_fn(|at| errors[at].estimate(mean.0[at], draws, at_ends(tails, at), at_ends(range, at)))
+        // The control variate may overstate a state that was not drawn, as well as understate it.
+        let allowance = self.tail.allowance(evidence, range.1);
+        std::array::from_fn(|at| {
+            errors[at].estimate(mean.0[at], draws, [allowance.0[at]; 2], [range.0.0[at], range.1.0[at]])
+        })
     }
 }

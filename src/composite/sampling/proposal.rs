@@ -49,7 +49,7 @@ const MAX_DEVIATIONS: f64 = 3.0;
 /// Keeps a ratio of probabilities finite.
 const MAX_LOG_RATIO: f64 = 600.0;
 
-type PerMember = [f64; MEMBERS];
+pub(super) type PerMember = [f64; MEMBERS];
 
 pub(super) struct Proposal {
     /// By part and level.
@@ -58,6 +58,8 @@ pub(super) struct Proposal {
     log_ratio: Vec<Vec<PerMember>>,
     /// By member and part: the probability of being below the normal level.
     failing: [Vec<f64>; MEMBERS],
+    /// By part: the effective share of a member's draws, as far as this part's own weights go.
+    overlaps: Vec<PerMember>,
     /// By part.
     normal: Vec<usize>,
     /// The sum of `log_ratio` in the normal state.
@@ -104,7 +106,12 @@ impl Proposal {
             }
         }
         let unstressed = 1.0 - pilots.iter().map(|pilot| pilot.share).sum::<f64>();
+        let overlap = |levels: &Vec<PerMember>| {
+            let possible = || levels.iter().filter(|p| p[0] > 0.0);
+            array::from_fn(|m| possible().map(|p| p[0] / p[m] * p[0]).sum::<f64>().recip())
+        };
         Self {
+            overlaps: probability.iter().map(overlap).collect(),
             shares: mixture.each_ref().map(|member| member.share * unstressed),
             pilots,
             stressed,
@@ -121,6 +128,17 @@ impl Proposal {
     pub fn failure_probability(&self, part: usize) -> f64 {
         let raised = self.shares.iter().zip(&self.failing).map(|(share, q)| share * (q[part] - self.failing[0][part]));
         self.failing[0][part] + raised.sum::<f64>()
+    }
+
+    /// By member: the effective share of all the draws. One that has failures which life would not
+    /// have weighs next to nothing, so it tells nothing of the failures that it has besides.
+    pub fn effective_shares(&self) -> PerMember {
+        array::from_fn(|m| self.overlaps.iter().fold(self.shares[m], |share, own| share * own[m]))
+    }
+
+    /// By member: the factor on that share, if only the draws in which this part has failed count.
+    pub fn effective_failing(&self, part: usize) -> PerMember {
+        array::from_fn(|m| self.failing[m][part] / self.overlaps[part][m].max(f64::MIN_POSITIVE))
     }
 
     pub fn draw(&self, rng: &mut impl Rng) -> Draw {

@@ -4,14 +4,17 @@
 //! pocket has been drawn often. Any other combination of failures is allowed for by a rule of thumb,
 //! or where that is less, by what a [survey](super::survey) may have left out.
 
+use std::{array, ops::RangeBounds};
+
 use super::{
     pockets::{MAX_LOADS, loads_by_size},
-    proposal::{Proposal, log_mean_exp, steepness_for},
+    proposal::{PerMember, Proposal, log_mean_exp, steepness_for},
 };
 use crate::{
     capacity::FLOOR,
     composite::{
         dispatch::Dispatch,
+        grid::Component,
         loss::Loss,
         outcome::{GENERATION, Problem},
     },
@@ -20,6 +23,12 @@ use crate::{
 
 /// A combination of failures that is expected fewer times than this may well not be drawn.
 pub(super) const SCARCE: f64 = 5.0;
+/// The same in effective draws, which leave out those that weigh next to nothing.
+const SCARCE_IN_EFFECT: f64 = 3.0;
+/// The most failures of one class in a combination.
+const MAX_ORDER: usize = 8;
+/// Units that are typically out this often are drawn together much as in life.
+const FREQUENT: f64 = 0.01;
 /// How many such combinations are allowed for.
 pub(super) const MISSED: f64 = 5.0;
 /// A figure of the whole system has so many for each time that the grid has this many components.
@@ -29,13 +38,19 @@ const HITS: f64 = 2.0;
 /// The quantile of the flows and of the demands that an ordinary contingency is taken to cost.
 const ORDINARY: f64 = 0.8;
 
+/// Some failures together.
+#[derive(Clone, Copy)]
+struct Combination {
+    /// In life.
+    probability: f64,
+    /// By member of the proposal: the factor on its effective share of the draws.
+    drawn: PerMember,
+}
+
 /// The network's components, or the units.
 struct Class {
-    /// The probability of failure in life: the largest, and the mean.
-    likeliest: f64,
-    typical: f64,
-    /// The mean probability of failure in the draws.
-    drawn: f64,
+    /// By the number of failures, from 0: those of the likeliest parts, and those of typical ones.
+    combinations: Vec<[Combination; 2]>,
     /// What one of its contingencies is taken to cost.
     cost: Loss,
 }
@@ -43,6 +58,7 @@ struct Class {
 pub(super) struct Tail<'a> {
     problem: &'a Problem,
     proposal: &'a Proposal,
+    shares: PerMember,
     network: Class,
     units: Class,
     /// The loads whose pockets were not searched: the loss of them all, and of the largest.
@@ -54,9 +70,9 @@ pub(super) struct Evidence {
     /// The states in which it was examined.
     pub draws: f64,
     /// The fewest failures in the network for which its control variate may be wrong.
-    pub order: i32,
+    pub order: usize,
     /// How many of those the figure takes as given: one for a part's effect, and otherwise none.
-    pub given: i32,
+    pub given: usize,
     /// Whether it is of all the loads together, which any part of the grid can strike.
     pub is_system_wide: bool,
     /// Whether any draw has differed from the control variate.
@@ -78,26 +94,24 @@ impl<'a> Tail<'a> {
         let grid = &problem.grid;
         let demands: Vec<i64> = loads_by_size(grid).into_iter().map(|load| grid.demand[load]).collect();
         let class = |units: bool, ordinary: i64| {
-            let parts = grid.parts.iter().enumerate();
-            let parts: Vec<_> = parts.filter(|(_, p)| p.is_unit() == units && p.failure_probability() > 0.0).collect();
-            let count = parts.len().max(1) as f64;
-            let failing = || parts.iter().map(|(_, part)| part.failure_probability());
-            let likeliest = failing().fold(0.0, f64::max);
+            let single = |(index, part): (usize, &Component)| Combination {
+                probability: part.failure_probability(),
+                drawn: proposal.effective_failing(index),
+            };
+            let parts = grid.parts.iter().enumerate().filter(|(_, part)| part.is_unit() == units);
+            let combinations = combinations(parts.map(single).filter(|own| own.probability > 0.0).collect());
             // The largest load can lose everything, but its likeliest cuts were searched for, so
             // that is taken to need one more failure.
+            let likeliest = combinations.get(1).map_or(0.0, |own| own[0].probability);
             let watts = ordinary.max((demands[0] as f64 * likeliest) as i64);
-            Class {
-                likeliest,
-                typical: failing().sum::<f64>() / count,
-                drawn: parts.iter().map(|&(index, _)| proposal.failure_probability(index)).sum::<f64>() / count,
-                cost: problem.shape.whole_loss(watts),
-            }
+            Class { combinations, cost: problem.shape.whole_loss(watts) }
         };
         let mean_unit = grid.installed / grid.parts.iter().filter(|part| part.is_unit()).count() as i64;
         let ordinary = quantile(normal.rated_flows().collect()).max(quantile(demands.clone()));
         let unsearched = demands.iter().skip(MAX_LOADS).copied();
         let unsearched = [unsearched.clone().sum(), unsearched.max().unwrap_or(0)].map(|w| problem.shape.whole_loss(w));
-        Self { problem, proposal, network: class(false, ordinary), units: class(true, mean_unit), unsearched }
+        let (network, units) = (class(false, ordinary), class(true, mean_unit));
+        Self { problem, proposal, shares: proposal.effective_shares(), network, units, unsearched }
     }
 
     pub fn in_pockets(&self, draws: u64) -> InPockets {
@@ -125,15 +139,17 @@ impl<'a> Tail<'a> {
     /// How far missed contingencies could move a mean, where one state can move by at most `room`.
     pub fn allowance(&self, evidence: &Evidence, room: Loss) -> Loss {
         let (Self { network, units, .. }, draws) = (self, evidence.draws);
-        let of_order = |order: i32| network.likeliest.powi(network.scarce_order(draws).max(order - evidence.given));
+        let of_order = |order: usize| self.likeliest_scarce((order - evidence.given).max(1).., 0..1, draws);
         let of_network = of_order(evidence.order);
         // The pairs that cut a load off are screened, so each of these loads needs three failures.
         let [all, largest] = self.unsearched;
         let unsearched = (all.zip(room * MISSED, f64::min) * of_order(3))
             .zip(largest.zip(room, f64::min) * (RULE_OF_THREE / draws), f64::min);
-        let of_both = network.typical * units.typical.powi(units.scarce_order(draws * network.drawn));
-        // Units alone fail often enough to be left to the sample, once it has met any error at all.
-        let of_units = if evidence.has_errors { 0.0 } else { units.likeliest.powi(units.scarce_order(draws)) };
+        let of_both = self.likeliest_scarce(1.., 1.., draws);
+        // Units that fail often can be left to the sample, once it has met any error at all.
+        let is_left =
+            evidence.has_errors && units.combinations.get(1).is_some_and(|own| own[1].probability >= FREQUENT);
+        let of_units = if is_left { 0.0 } else { self.likeliest_scarce(0..1, 1.., draws) };
         let breadth = if evidence.is_system_wide { self.problem.grid.parts.len() as f64 / MISSED_PARTS } else { 1.0 };
         let missed = MISSED * breadth.max(1.0);
         let cost =
@@ -142,13 +158,38 @@ impl<'a> Tail<'a> {
             cost(network, of_network + of_both).zip(cost(units, of_units), f64::max).zip(unsearched, f64::max);
         evidence.in_other_cuts.map_or(by_rule, |surveyed| surveyed.zip(by_rule, f64::min)) + evidence.in_pockets
     }
+
+    /// The probability of the likeliest combination that so many draws may miss, with so many failures of each class.
+    fn likeliest_scarce(&self, network: impl RangeBounds<usize>, units: impl RangeBounds<usize>, draws: f64) -> f64 {
+        let all = self.network.of_orders(&network).flat_map(|a| self.units.of_orders(&units).map(move |b| a.and(b)));
+        let hits = |own: &Combination| draws * own.drawn.iter().zip(self.shares).map(|(a, b)| a * b).sum::<f64>();
+        all.filter(|own| hits(own) < SCARCE_IN_EFFECT).map(|own| own.probability).fold(0.0, f64::max)
+    }
 }
 
 impl Class {
-    /// The fewest failures of which a given combination is scarce in so many draws.
-    fn scarce_order(&self, draws: f64) -> i32 {
-        (((SCARCE / draws).ln() / self.drawn.ln()).ceil() as i32).max(1)
+    fn of_orders(&self, orders: &impl RangeBounds<usize>) -> impl Iterator<Item = Combination> {
+        self.combinations.iter().enumerate().filter(|(order, _)| orders.contains(order)).flat_map(|(_, own)| *own)
     }
+}
+
+impl Combination {
+    fn and(self, other: Self) -> Self {
+        let drawn = array::from_fn(|m| self.drawn[m] * other.drawn[m]);
+        Self { probability: self.probability * other.probability, drawn }
+    }
+}
+
+fn combinations(mut singles: Vec<Combination>) -> Vec<[Combination; 2]> {
+    singles.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    let mean = |of: &dyn Fn(&Combination) -> f64| singles.iter().map(of).sum::<f64>() / singles.len() as f64;
+    let typical =
+        Combination { probability: mean(&|own| own.probability), drawn: array::from_fn(|m| mean(&|own| own.drawn[m])) };
+    let mut all = vec![[Combination { probability: 1.0, drawn: PerMember::default().map(|_| 1.0) }; 2]];
+    for (order, &single) in singles.iter().take(MAX_ORDER).enumerate() {
+        all.push([all[order][0].and(single), all[order][1].and(typical)]);
+    }
+    all
 }
 
 /// A proven bound on the copper plate's loss. For any θ, Chernoff's bound on the probability of a

@@ -19,7 +19,7 @@ use crate::{
         grid::Grid,
         loss::Loss,
         pose, system_risks,
-        tests::{HOURS, brute::truth, by, holds, hourly, mw, ring, study},
+        tests::{HOURS, brute::truth, by, holds, hourly, mw, rarer, ring, study},
     },
     model::{Availability, ComponentId, Megawatts, Network, Study, Unit},
 };
@@ -111,9 +111,7 @@ fn two_areas_are_the_plate_and_their_terms() {
 fn outage_sets_that_share_a_survey_converge_and_cover_the_truth() {
     let (mut surveys, mut held, mut all) = (0, 0, 0);
     for seed in 0..60 {
-        let study = study(seed);
-        let rarer = study.component_ids().map(|id| (id, failing(study.availability(id).q() * 0.03)));
-        let study = study.with_availabilities(rarer);
+        let study = rarer(&study(seed), 0.03);
         let last = study.component_ids().last().unwrap();
         let sets = [vec![], vec![ComponentId::new(0)], vec![last]];
         let truth = |out: &Vec<_>| {

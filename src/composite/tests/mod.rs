@@ -55,6 +55,12 @@ pub(super) fn study(seed: u64) -> Study {
     if seed % 4 == 3 { study.with_targets(&[study.load_points()[0].node]) } else { study }
 }
 
+/// With every unavailability times `factor`.
+pub(super) fn rarer(study: &Study, factor: f64) -> Study {
+    let rarer = |id| (id, Availability::from_unavailability(study.availability(id).q() * factor).unwrap());
+    study.with_availabilities(study.component_ids().map(rarer))
+}
+
 /// Each figure of a result, with its name and its true value.
 pub(super) fn figures(study: &Study, result: &Composite, truth: &Truth) -> Vec<(String, Estimate, f64)> {
     let mut figures = Vec::new();
@@ -159,11 +165,7 @@ fn sampled_intervals_cover_the_truth_about_95_times_in_100() {
 
 #[test]
 fn sampled_intervals_cover_rare_events_too() {
-    let rare = |study: Study| {
-        let rarer = |id| (id, Availability::from_unavailability(study.availability(id).q() * 3e-3).unwrap());
-        study.with_availabilities(study.component_ids().map(rarer))
-    };
-    let shares = coverage((0..72).map(study).map(rare));
+    let shares = coverage((0..72).map(|seed| rarer(&study(seed), 3e-3)));
     assert!(shares.iter().all(|share| *share >= 0.93), "{shares:?}");
 }
 

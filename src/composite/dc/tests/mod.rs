@@ -16,11 +16,11 @@ use crate::{
         pose, system_risk,
         tests::{
             HOURS,
-            brute::{Indices, Truth},
-            by, figures, hourly, mw,
+            brute::{Indices, Truth, truth},
+            by, figures, hourly, mw, rarer,
         },
     },
-    model::{Availability, Element, LoadSeries, Network, Parameter, Period, Study},
+    model::{Element, LoadSeries, Network, Parameter, Period, Study},
     testing::{Recipe, random_network},
 };
 
@@ -194,8 +194,7 @@ fn small_systems_are_exact_and_bounds_always_hold() {
 fn coverage(rarity: f64) -> [f64; 2] {
     let mut counts = [[0.0; 2]; 2];
     for study in (0..60).map(|seed| study(seed, 5, 7)) {
-        let rarer = |id| (id, Availability::from_unavailability(study.availability(id).q() * rarity).unwrap());
-        let study = study.with_availabilities(study.component_ids().map(rarer));
+        let study = rarer(&study, rarity);
         let exact = assess(&study, &dc(hourly()), &by(Method::Exact)).unwrap();
         if exact.causes.loop_flows.unwrap().edns_mw.value() == 0.0 {
             continue;
@@ -234,4 +233,22 @@ fn sampled_intervals_cover_the_truth() {
 fn sampled_intervals_cover_rare_events_too() {
     let shares = coverage(3e-3);
     assert!(shares.iter().all(|share| *share >= 0.93), "{shares:?}");
+}
+
+/// Each of these has a few failures that matter together, and that are seldom drawn without others.
+#[test]
+fn the_transport_model_allows_for_rare_failures_that_were_drawn_only_among_others() {
+    for (system, rarity) in [(21, 3e-3), (194, 3e-3), (9, 3e-3), (22, 0.1)] {
+        let study = rarer(&study(system, 5, 7), rarity);
+        let truth = truth(&study, &HOURS);
+        for seed in 0..2 {
+            let settings = Settings { seed, samples: Some(400), ..by(Method::MonteCarlo) };
+            for (name, own, truth) in figures(&study, &assess(&study, &hourly(), &settings).unwrap(), &truth) {
+                // One in twenty of the many lesser figures may miss, but not by far.
+                let slack = 1e-12 + if name.starts_with("system") { 0.0 } else { own.gap() / 2.0 };
+                let is_held = (own.lower() - slack..=own.upper() + slack).contains(&truth);
+                assert!(is_held, "system {system}, seed {seed}, {name}: {own:?} misses {truth}");
+            }
+        }
+    }
 }
