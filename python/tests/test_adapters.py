@@ -17,18 +17,19 @@ each = pytest.mark.parametrize("extra", ADAPTERS)
 
 
 @each
-def test_a_missing_library_gives_the_install_command(extra, monkeypatch):
+@pytest.mark.parametrize("is_broken", [False, True])
+def test_a_missing_library_gives_the_install_command(extra, is_broken, monkeypatch):
     adapter, module = ADAPTERS[extra]
 
     class Absent:
         def find_spec(self, name, *_):
             if name == module:
-                raise ModuleNotFoundError(name=name)
+                raise AttributeError("np.float_") if is_broken else ModuleNotFoundError(name=name)
 
     for name in [name for name in sys.modules if name.partition(".")[0] == module]:
         monkeypatch.delitem(sys.modules, name)
     monkeypatch.setattr(sys, "meta_path", [Absent(), *sys.meta_path])
-    with pytest.raises(gridrel.MissingExtraError, match=rf'pip install "gridrel\[{extra}\]"'):
+    with pytest.raises(gridrel.MissingExtraError, match=rf'pip install .*"gridrel\[{extra}\]"'):
         adapter(__file__)
 
 

@@ -69,6 +69,7 @@ def test_a_bad_value_names_its_row(n):
     assert (caught.value.file, caught.value.row) == ("transformers", "T")
 
 
+@pytest.mark.skipif(not hasattr(pypsa.Network, "set_scenarios"), reason="PyPSA has scenarios from 1.0")
 def test_scenarios_are_refused(n):
     n.set_scenarios({"low": 0.5, "high": 0.5})
     with pytest.raises(gridrel.InputError, match="get_scenario"):

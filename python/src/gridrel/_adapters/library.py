@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._errors import GridrelError, InputError, MissingFileError, UsageError, require
+from .._errors import GridrelError, InputError, MissingExtraError, MissingFileError, UsageError, require
 
 # The settings that an adapter changes for a while are the whole process's.
 _ONE_AT_A_TIME = threading.RLock()
@@ -25,7 +25,7 @@ def library(module: str, extra: str, file: object, help: str) -> Iterator[Any]:
         logging.root.addHandler(handler)
         logging.disable(logging.CRITICAL)
         try:
-            imported = require(module, extra)
+            imported = _imported(module, extra)
             try:
                 yield imported
             except (GridrelError, MemoryError):
@@ -36,6 +36,16 @@ def library(module: str, extra: str, file: object, help: str) -> Iterator[Any]:
         finally:
             logging.disable(disabled)
             logging.root.removeHandler(handler)
+
+
+def _imported(module: str, extra: str) -> Any:
+    try:
+        return require(module, extra)
+    except (GridrelError, MemoryError):
+        raise
+    except Exception as error:
+        help = f'install it again with: pip install --upgrade --upgrade-strategy eager "gridrel[{extra}]"'
+        raise MissingExtraError(f"{module} is installed, but cannot be imported: {error}", help=help) from error
 
 
 def path_of(given: object) -> Path | None:

@@ -39,7 +39,7 @@ def from_pypsa(network: Any, *, name: str | None = None, **options: Unpack[ReadO
     help = "give a network that PyPSA can export, or a file or a folder that it wrote"
     with library("pypsa", "pypsa", path or name or "network", help) as pypsa, ExitStack() as stack:
         if path:
-            # PyPSA would ask GitHub for its latest version. Before 1.0 it has no such option.
+            # PyPSA would ask GitHub for its latest version. Old versions do not, and have no such option.
             with suppress(AttributeError):
                 stack.enter_context(pypsa.option_context("general.allow_network_requests", False))
             network = pypsa.Network(str(path.absolute()))
