@@ -86,10 +86,14 @@ impl<'a, E: Evaluator> Estimator<'a, E> {
     }
 
     fn figures(&self, errors: &Errors, draws: u64, mean: Loss, evidence: &Evidence, range: (Loss, Loss)) -> Figures {
-        // The control variate may overstate a state that was not drawn, as well as understate it.
-        let allowance = self.tail.allowance(evidence, range.1);
+        let above = self.tail.allowance(evidence, range.1);
+        // A survey's exact terms may count a state twice, so its figures need as much room below as above.
+        // So do those of DC flow, where one more failure may undo a loss.
+        let is_even = evidence.in_other_cuts.is_some() || !E::LOSES_ONLY_AT_CUTS;
+        let below = if is_even { above } else { self.tail.overstatement(evidence, mean - range.0, above) };
+        let at_ends = |(lower, upper): (Loss, Loss), at: usize| [lower.0[at], upper.0[at]];
         std::array::from_fn(|at| {
-            errors[at].estimate(mean.0[at], draws, [allowance.0[at]; 2], [range.0.0[at], range.1.0[at]])
+            errors[at].estimate(mean.0[at], draws, at_ends((below, above), at), at_ends(range, at))
         })
     }
 }

@@ -147,8 +147,7 @@ impl<'a> Tail<'a> {
             .zip(largest.zip(room, f64::min) * (RULE_OF_THREE / draws), f64::min);
         let of_both = self.likeliest_scarce(1.., 1.., draws);
         // Units that fail often can be left to the sample, once it has met any error at all.
-        let is_left =
-            evidence.has_errors && units.combinations.get(1).is_some_and(|own| own[1].probability >= FREQUENT);
+        let is_left = evidence.has_errors && units.is_frequent();
         let of_units = if is_left { 0.0 } else { self.likeliest_scarce(0..1, 1.., draws) };
         let breadth = if evidence.is_system_wide { self.problem.grid.parts.len() as f64 / MISSED_PARTS } else { 1.0 };
         let missed = MISSED * breadth.max(1.0);
@@ -157,6 +156,13 @@ impl<'a> Tail<'a> {
         let by_rule =
             cost(network, of_network + of_both).zip(cost(units, of_units), f64::max).zip(unsearched, f64::max);
         evidence.in_other_cuts.map_or(by_rule, |surveyed| surveyed.zip(by_rule, f64::min)) + evidence.in_pockets
+    }
+
+    /// How far they could lower a mean that can fall by `room`, up to `most`. The control variate may count
+    /// a loss twice where one of its terms meets a further failure, and that is a share of the mean itself.
+    pub fn overstatement(&self, evidence: &Evidence, room: Loss, most: Loss) -> Loss {
+        let further = self.network.likeliest() + if self.units.is_frequent() { 0.0 } else { self.units.likeliest() };
+        (room * (MISSED * further).min(1.0)).zip(most, f64::min).zip(self.allowance(evidence, room), f64::max)
     }
 
     /// The probability of the likeliest combination that so many draws may miss, with so many failures of each class.
@@ -168,6 +174,14 @@ impl<'a> Tail<'a> {
 }
 
 impl Class {
+    fn likeliest(&self) -> f64 {
+        self.combinations.get(1).map_or(0.0, |own| own[0].probability)
+    }
+
+    fn is_frequent(&self) -> bool {
+        self.combinations.get(1).is_some_and(|own| own[1].probability >= FREQUENT)
+    }
+
     fn of_orders(&self, orders: &impl RangeBounds<usize>) -> impl Iterator<Item = Combination> {
         self.combinations.iter().enumerate().filter(|(order, _)| orders.contains(order)).flat_map(|(_, own)| *own)
     }
