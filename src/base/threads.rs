@@ -9,7 +9,9 @@ use std::{
     thread,
 };
 
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadPoolBuilder, prelude::*};
+
+use super::Control;
 
 /// The threads that the pool will have. Zero is one for each core.
 static PLANNED: AtomicUsize = AtomicUsize::new(0);
@@ -18,6 +20,21 @@ static PLANNED: AtomicUsize = AtomicUsize::new(0);
 #[cfg(feature = "cli")]
 pub(crate) fn plan(threads: usize) {
     PLANNED.store(threads, Relaxed);
+}
+
+/// Maps items in parallel and in order, and reports the share that is done as this stage's progress.
+pub(crate) fn with_progress<I: IndexedParallelIterator, T: Send>(
+    items: I,
+    control: &Control,
+    stage: &str,
+    task: impl Fn(I::Item) -> T + Sync,
+) -> Vec<T> {
+    let (all, done) = (items.len() as f64, AtomicUsize::new(0));
+    if all > 0.0 {
+        control.report(stage, 0.0);
+    }
+    let report = |_: &T| control.report(stage, (done.fetch_add(1, Relaxed) + 1) as f64 / all);
+    items.with_max_len(1).map(&task).inspect(report).collect()
 }
 
 /// Call it before parallel work. Where rayon's pool cannot start, which rayon answers with a

@@ -31,5 +31,5 @@ pub(super) trait Evaluator: Clone + Send + Sync {
 
     /// The failures in the network that may change this state's outcome. One that is missed only
     /// adds to the variance.
-    fn screen(&self, with_pairs: bool, control: &Control) -> Contingencies;
+    fn screen(&self, problem: &Problem, with_pairs: bool, control: &Control) -> Contingencies;
 }

@@ -155,6 +155,8 @@ pub(crate) struct Outline {
     pub total_demand: Megawatts,
     /// Whether no outage can lower the risk.
     pub is_monotone: bool,
+    /// Whether phase shifts drive flows. A lighter load can then shed more, since it may cancel less of them.
+    pub has_shifts: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -166,6 +168,7 @@ pub(crate) fn outline(study: &Study, options: &Options, settings: &Settings) -> 
         demand,
         total_demand,
         is_monotone: problem.is_monotone(),
+        has_shifts: problem.model == Model::Dc && problem.programme().has_shifts(),
         warnings: warnings::all(study, &[&problem], options),
     })
 }
@@ -225,7 +228,7 @@ fn system_figures(
 /// For each set of outages, the whole system's load shed at the peak with all else working.
 pub(crate) fn shed_at_peak(study: &Study, options: &Options, outages: &[Vec<ComponentId>]) -> Result<Vec<Megawatts>> {
     let problem = pose_any(study, &Options { loads: None, ..*options }, &Settings::default(), false, &mut None)?;
-    let outages: Vec<Vec<usize>> = outages.iter().map(|ids| ids.iter().map(|id| id.index()).collect()).collect();
+    let outages = as_parts(outages);
     if problem.grid.total_demand == 0 {
         return Ok(vec![Megawatts::ZERO; outages.len()]);
     }
@@ -241,6 +244,17 @@ pub(crate) fn shed_at_peak(study: &Study, options: &Options, outages: &[Vec<Comp
         Megawatts::from_watts(watts)
     };
     Ok(outages.iter().map(shed).collect())
+}
+
+/// For each set of outages, whether DC flow is sure to serve the peak with its shifts and all else working.
+pub(crate) fn serves_with_shifts(study: &Study, options: &Options, outages: &[Vec<ComponentId>]) -> Result<Vec<bool>> {
+    let problem = pose_any(study, &Options { loads: None, ..*options }, &Settings::default(), false, &mut None)?;
+    let is_posed = problem.model == Model::Dc && problem.grid.total_demand > 0;
+    Ok(if is_posed { dc::serves_with_shifts(&problem, &as_parts(outages)) } else { vec![false; outages.len()] })
+}
+
+fn as_parts(outages: &[Vec<ComponentId>]) -> Vec<Vec<usize>> {
+    outages.iter().map(|ids| ids.iter().map(|id| id.index()).collect()).collect()
 }
 
 /// The problems of one grid share its `circuit`. `None` where the study's load points take nothing at this load.

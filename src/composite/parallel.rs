@@ -1,24 +1,26 @@
 //! Parallel work whose results keep their order.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::base::{Control, Settings};
+use crate::base::{Control, Settings, threads::with_progress};
 
-/// Maps items in parallel and in order, and reports the share that is done as this stage's progress.
-pub(super) fn with_progress<I: IndexedParallelIterator, T: Send>(
-    items: I,
+/// Maps chunks of the items. Each thread takes the first that is left, so a limit cuts off the last.
+pub(super) fn in_turn<I: Sync, T: Send>(
+    items: &[I],
+    size: usize,
     control: &Control,
     stage: &str,
-    task: impl Fn(I::Item) -> T + Sync,
+    task: impl Fn(&[I]) -> T + Sync,
 ) -> Vec<T> {
-    let (all, done) = (items.len() as f64, AtomicUsize::new(0));
-    if all > 0.0 {
-        control.report(stage, 0.0);
-    }
-    let report = |_: &T| control.report(stage, (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / all);
-    items.with_max_len(1).map(&task).inspect(report).collect()
+    let (chunks, next) = (Vec::from_iter(items.chunks(size)), AtomicUsize::new(0));
+    let mut done = with_progress(chunks.par_iter(), control, stage, |_| {
+        let at = next.fetch_add(1, Relaxed);
+        (at, task(chunks[at]))
+    });
+    done.sort_unstable_by_key(|&(at, _)| at);
+    done.into_iter().map(|(_, own)| own).collect()
 }
 
 /// Does one stage of several problems side by side. A single one reports its own progress.

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::{
-    base::Control,
-    composite::{dispatch::Dispatch, grid::Grid, parallel::with_progress},
+    base::{Control, threads::with_progress},
+    composite::{dispatch::Dispatch, grid::Grid},
 };
 
 /// With no more branches and nodes than this, every pair is tried.
@@ -24,6 +24,8 @@ pub(super) struct Contingencies {
     pub pairs: Vec<[usize; 2]>,
     /// Whether no other pair can shed load.
     pub has_every_pair: bool,
+    /// Whether the singles are too many to solve in full. Some may be left out, and only the system's loss is wanted.
+    pub is_rough: bool,
 }
 
 impl Contingencies {
@@ -39,7 +41,7 @@ impl Contingencies {
             let [a, b] = pair.map(|part| &grid.parts[part]);
             !a.is_unit() && !b.is_unit() || a.failure_probability() * b.failure_probability() < RARE_PAIR
         });
-        Self { singles, pairs, has_every_pair }.tidied(grid)
+        Self { singles, pairs, has_every_pair, is_rough: false }.tidied(grid)
     }
 
     fn tidied(mut self, grid: &Grid) -> Self {

@@ -41,7 +41,7 @@ impl Evaluator for Dispatch<'_> {
         (outcome, spare)
     }
 
-    fn screen(&self, with_pairs: bool, control: &Control) -> Contingencies {
+    fn screen(&self, _: &Problem, with_pairs: bool, control: &Control) -> Contingencies {
         screen(self, with_pairs, control)
     }
 }

@@ -43,6 +43,8 @@ pub(super) struct Basis {
     inverse: Vec<f64>,
     /// The exchanges since it was last found afresh.
     pub age: usize,
+    /// How often the preferences had been shrunk when it was optimal. Under others it is many steps from that.
+    pub shrinks: i32,
 }
 
 impl Basis {
@@ -99,7 +101,7 @@ impl Basis {
     }
 
     /// Without the rows whose own readings are basic, which bind nothing.
-    pub fn trimmed(&self, programme: &Programme) -> Self {
+    pub fn trimmed(&self, programme: &Programme, shrinks: i32) -> Self {
         let all = 0..self.rows.len();
         let rows: Vec<usize> = all.clone().filter(|&at| !self.basic.contains(&self.rows[at].reading)).collect();
         let positions = all.filter(|&position| self.basic[position] < programme.reading(0));
@@ -108,6 +110,7 @@ impl Basis {
             basic: positions.map(|position| self.basic[position]).collect(),
             rows: rows.iter().map(|&at| self.rows[at].clone()).collect(),
             age: self.age,
+            shrinks,
         }
     }
 

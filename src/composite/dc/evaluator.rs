@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
     basis::Basis,
+    contingencies::Screened,
     programme::Doubt,
     series,
     simplex::Failure,
@@ -21,6 +22,11 @@ use crate::{
         screening::Contingencies,
     },
 };
+
+/// The most single outages of branches times vertices that a control variate solves.
+const SINGLES_WORK: usize = 20_000_000;
+/// Sharing a shed and pricing the ratings behind it make a state about this many times as dear.
+const SHEDDING_COST: usize = 20;
 
 /// A state in both models. The transport model's holds what is out, tells the first three causes,
 /// and often has a dispatch that DC flow can follow.
@@ -179,8 +185,8 @@ impl<'a> Dc<'a> {
             own.extend([(SYSTEM, system), (LOOP_FLOWS, system - known(SYSTEM))]);
             let loads = loads.into_iter().map(|(index, loss)| (problem.load_slot(index), loss));
             own.extend(loads.map(|(slot, loss)| (slot, snapped(loss, known(slot)))));
-            // A rating with no price cannot lessen the shed, though it may change the targets' part of it.
-            let bears = |&&(_, worth): &&(usize, f64)| worth > 0.0 || !problem.grid.judges_every_load();
+            // One more MW saves at most a rating's price, though it may change the targets' part of it.
+            let bears = |&&(_, worth): &&(usize, f64)| worth > MIN_LOSS || !problem.grid.judges_every_load();
             binding = self.solver.binding.iter().filter(bears).map(|&(link, _)| link).collect();
         }
         let (system, basis) = (system_loss(&own), self.solver.basis());
@@ -301,9 +307,17 @@ impl Evaluator for Excess<'_> {
         (excess.into_iter().filter(|&(_, loss)| loss != Loss::NONE).collect(), vec![false; examined.len()])
     }
 
-    fn screen(&self, with_pairs: bool, control: &Control) -> Contingencies {
-        let mut all = Contingencies::unscreened(self.0.transport.grid, with_pairs);
-        all.singles = self.0.needed_among(&all.singles, control);
+    fn screen(&self, problem: &Problem, with_pairs: bool, control: &Control) -> Contingencies {
+        let mut all = Contingencies::unscreened(&problem.grid, with_pairs);
+        // With shifts, a lighter load can overload a branch that the peak does not.
+        let lowest =
+            (problem.programme().has_shifts() && !problem.shape.is_peak_only()).then(|| problem.shape.level(0));
+        let levels = Vec::from_iter([1.0].into_iter().chain(lowest));
+        let Screened { branches, needed, others, serves } = self.0.screen(&all.singles, &levels, control);
+        // Where load is shed already, any outage may shed less.
+        let (wanted, most) = (if serves { needed } else { branches.len() }, SINGLES_WORK / problem.grid.vertex_count());
+        all.is_rough = wanted > most || !serves && wanted > most / SHEDDING_COST;
+        all.singles = [&others, &branches[..wanted.min(most)]].concat();
         all
     }
 }

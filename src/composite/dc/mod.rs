@@ -25,7 +25,7 @@ use rayon::prelude::*;
 
 pub(super) use self::{
     circuit::Circuit,
-    contingencies::{shed_at_peak, worst},
+    contingencies::{serves_with_shifts, shed_at_peak, worst},
     evaluator::Dc,
     programme::Programme,
     warnings::all as warnings,

@@ -27,6 +27,8 @@ const SLACK: f64 = 10.0;
 const MAX_RESIDUAL: f64 = 100.0;
 /// A ratio of a reduced cost to a coefficient that only the preferences come under.
 const SMALL_RATIO: f64 = 1e-3;
+/// The variables that are tested at once for a step.
+const LANES: usize = 32;
 /// The overloads that get rows at once. Relieving those often relieves the others.
 const NEW_ROWS: usize = 3;
 /// The exchanges after which the inverse is found afresh, beyond one for each row.
@@ -276,7 +278,8 @@ impl<'a> Simplex<'a> {
         let (programme, basic) = (self.programme, &self.basis.basic);
         let column = self.basis.column(programme, variable);
         let merit = |&at: &usize| (programme.link(basic[at]) == programme.link(variable), column[at].abs().to_bits());
-        let bounded = (0..basic.len()).filter(|&at| !self.is_free(basic[at]) && column[at].abs() > MIN_FREE_PIVOT);
+        let is_pivot = |&at: &usize| column[at].abs() > MIN_FREE_PIVOT.max(self.rounding(at));
+        let bounded = (0..basic.len()).filter(|&at| !self.is_free(basic[at])).filter(is_pivot);
         bounded.max_by_key(merit).map(|position| self.exchange(position, variable, &column)).is_some()
     }
 
@@ -341,7 +344,11 @@ impl<'a> Simplex<'a> {
     pub fn find_row(&mut self, position: usize) -> f64 {
         let multipliers = self.basis.multipliers(position).to_vec();
         self.combine(&multipliers);
-        self.zero * multipliers.iter().fold(1.0, |most, own| own.abs().max(most))
+        self.rounding(position)
+    }
+
+    fn rounding(&self, position: usize) -> f64 {
+        self.zero * self.basis.multipliers(position).iter().fold(1.0, |most, own| own.abs().max(most))
     }
 
     fn step(&mut self, position: usize) -> Result<(), Failure> {
@@ -392,10 +399,15 @@ impl<'a> Simplex<'a> {
         };
         let is_wanted =
             |size: f64, cost: f64| (cost < ratios.end * size) & (cost >= ratios.start * size) & (size > zero);
-        let injections = self.coefficients.iter().zip(&self.reduced_costs).take(self.programme.vertices.len());
-        for (at, (&coefficient, &cost)) in injections.enumerate() {
-            if is_wanted(coefficient.abs(), cost.abs()) {
-                consider(at, coefficient, cost);
+        // Few are wanted, and a test of many at once needs no branch.
+        let injections = ..self.programme.vertices.len();
+        let lanes = self.coefficients[injections].chunks(LANES).zip(self.reduced_costs[injections].chunks(LANES));
+        for (first, (coefficients, costs)) in (0..).step_by(LANES).zip(lanes) {
+            let wanted = || coefficients.iter().zip(costs).map(|(own, cost)| is_wanted(own.abs(), cost.abs()));
+            if wanted().fold(false, |any, own| any | own) {
+                for (at, _) in wanted().enumerate().filter(|&(_, is_wanted)| is_wanted) {
+                    consider(first + at, coefficients[at], costs[at]);
+                }
             }
         }
         for &at in
@@ -432,22 +444,29 @@ impl<'a> Simplex<'a> {
     /// Solves the circuit. Gives the mean by which it differs from the rows, and the readings that need rows.
     fn scan(&mut self) -> (f64, Vec<usize>) {
         self.drive();
-        let Self { programme, values, lower, upper, .. } = self;
-        let circuit = &programme.circuit;
+        let circuit = &self.programme.circuit;
         circuit.factors.solve(&mut self.equations, &mut self.unknowns);
+        let Self { programme, values, lower, upper, .. } = &*self;
         let (first, unknowns, settings) = (programme.reading(0), &self.unknowns, &values[programme.setting(0)..]);
-        let links =
-            circuit.ports.iter().zip(settings).map(|(port, setting)| port.across(unknowns) + port.own * setting);
-        let readings = links.chain(circuit.references.iter().map(|&vertex| unknowns[vertex]));
-        let (mut residual, mut outside) = (0.0, Vec::new());
-        readings.enumerate().for_each(|(at, value)| {
-            let at = first + at;
-            if self.is_active[at] {
-                residual += (value - values[at]).abs() / self.basis.rows.len() as f64;
-            } else if value < lower[at] - programme.tolerance || value > upper[at] + programme.tolerance {
-                outside.push(((lower[at] - value).max(value - upper[at]) / (upper[at] - lower[at]), at));
+        let (tolerance, mut outside) = (programme.tolerance, Vec::new());
+        let mut note = |at: usize, value: f64, lower: f64, upper: f64| {
+            if (value < lower - tolerance) | (value > upper + tolerance) && !self.is_active[at] {
+                outside.push(((lower - value).max(value - upper) / (upper - lower), at));
             }
-        });
+        };
+        let bounds = lower[first..].iter().zip(&upper[first..]);
+        for (link, ((port, setting), (&lower, &upper))) in circuit.ports.iter().zip(settings).zip(bounds).enumerate() {
+            note(first + link, port.across(unknowns) + port.own * setting, lower, upper);
+        }
+        let areas = first + circuit.ports.len();
+        for (at, &vertex) in (areas..).zip(&circuit.references) {
+            note(at, unknowns[vertex], lower[at], upper[at]);
+        }
+        let error = |&Row { reading, .. }: &Row| match reading.checked_sub(areas) {
+            Some(area) => self.unknowns[circuit.references[area]] - self.values[reading],
+            None => self.reading(reading - first) - self.values[reading],
+        };
+        let residual = self.basis.rows.iter().map(|row| error(row).abs() / self.basis.rows.len() as f64).sum();
         // Until the equalities hold, the other flows mean little.
         outside.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let equalities = outside.partition_point(|&(excess, _)| excess == f64::INFINITY);

@@ -20,7 +20,7 @@ pub(super) const MIN_LOSS: f64 = 1e-6;
 pub(super) const TIE: f64 = 1e-8;
 /// Where the preferences have outweighed a true difference of cost, they shrink by this factor, so many times.
 const SHRINK: f64 = 1e-2;
-const SHRINKS: usize = 2;
+const SHRINKS: i32 = 2;
 /// Less flow than this for each unit of its gap is rounding.
 const MIN_RATE: f64 = 1e-6;
 /// The usual dispatch keeps each flow within this share of its rating, where it can.
@@ -53,6 +53,8 @@ pub(super) struct Solver<'a> {
     /// The links whose ratings are one step higher.
     uprated: Vec<usize>,
     has_shifts: bool,
+    /// As [`Basis::shrinks`].
+    shrinks: i32,
     /// The links whose limits have borne on an optimum in this state, with the MW that one more would save there.
     pub binding: Vec<(usize, f64)>,
 }
@@ -70,6 +72,7 @@ impl<'a> Solver<'a> {
             out: Vec::new(),
             uprated: Vec::new(),
             has_shifts: true,
+            shrinks: 0,
             binding: Vec::new(),
         };
         (0..links).for_each(|link| solver.bound_link(link));
@@ -118,12 +121,13 @@ impl<'a> Solver<'a> {
 
     pub fn restart(&mut self, basis: &Basis) {
         self.restore_links();
+        self.shrinks = basis.shrinks;
         self.simplex.start(basis.clone(), &self.out);
     }
 
     /// The present one, for a like state to start from.
     pub fn basis(&self) -> Basis {
-        self.simplex.basis().trimmed(self.programme())
+        self.simplex.basis().trimmed(self.programme(), self.shrinks)
     }
 
     /// Raises the ratings of these links, and of no others, by one step.
@@ -187,7 +191,7 @@ impl<'a> Solver<'a> {
             simplex.bound(plant, [0.0, usual]);
             simplex.bound(plant + 1, [0.0, capacity - usual]);
         }
-        (simplex.tie_break, simplex.zero) = (TIE_BREAK, ZERO_COEFFICIENT);
+        (simplex.tie_break, simplex.zero) = (TIE_BREAK * SHRINK.powi(self.shrinks), ZERO_COEFFICIENT);
     }
 
     fn note_outputs(&mut self) {
@@ -227,54 +231,69 @@ impl<'a> Solver<'a> {
         self.begin(1.0);
         self.simplex.solve()?;
         if self.shed() > floor + MIN_LOSS {
-            return Ok(self.optimum(1.0, false)?.shed);
+            return Ok(self.proven(1.0)?.shed);
         }
         self.note_outputs();
         Ok(floor)
     }
 
-    /// After an optimum: whether its dispatch could stay as it is without this link. One solve of the circuit.
-    pub fn can_spare(&self, link: usize) -> bool {
+    /// After an optimum: each link whose reading is bounded, with how far that could fall and rise.
+    pub fn margins(&self) -> Vec<(usize, [f64; 2])> {
         let (simplex, programme) = (&self.simplex, self.programme());
-        let (circuit, first) = (&programme.circuit, programme.reading(0));
+        let margin = |link: usize| {
+            let at = programme.reading(link);
+            (link, [simplex.lower[at], simplex.upper[at]].map(|bound| bound - simplex.reading(link)))
+        };
+        (0..programme.limits.len()).map(margin).filter(|(_, own)| own[1].is_finite()).collect()
+    }
+
+    /// After that optimum: the most MW by which its dispatch would pass a bound without this link,
+    /// which is 0 if the link can be spared. One solve of the circuit.
+    pub fn overload_without(&self, link: usize, margins: &[(usize, [f64; 2])]) -> f64 {
+        let (circuit, flow) = (&self.programme().circuit, self.simplex.reading(link));
         if circuit.wires[link].sets_flow {
-            return false;
+            return f64::INFINITY;
         }
         let (moves, own) = (circuit.find_sensitivity(link), &circuit.ports[link]);
         // No gap can move the flow on a bridge.
         let rate = own.across(&moves) + own.own;
-        let gap = -simplex.reading(link) / rate;
-        let is_within = |other: usize| {
-            let reading = simplex.reading(other) + gap * circuit.ports[other].across(&moves);
-            let excess = (simplex.lower[first + other] - reading).max(reading - simplex.upper[first + other]);
-            excess <= programme.tolerance || other == link
+        let excess = |&(other, [least, most]): &(usize, [f64; 2])| {
+            let by = -flow / rate * circuit.ports[other].across(&moves);
+            if other == link { 0.0 } else { (least - by).max(by - most) }
         };
-        if rate.abs() > MIN_RATE {
-            (0..circuit.ports.len()).all(is_within)
-        } else {
-            simplex.reading(link).abs() <= programme.tolerance
-        }
+        let overload = if rate.abs() > MIN_RATE { margins.iter().map(excess).fold(0.0, f64::max) } else { flow.abs() };
+        if overload > self.programme().tolerance { overload } else { 0.0 }
     }
 
     /// The least shed, and if it `is_shared`, each load's fair share of it.
     pub fn optimum(&mut self, level: f64, is_shared: bool) -> Result<Optimum, Failure> {
         self.begin(level);
+        self.simplex.solve()?;
+        let mut optimum = self.proven(level)?;
+        if is_shared && optimum.shed > 0.0 {
+            self.share(&mut optimum);
+        }
+        Ok(optimum)
+    }
+
+    /// The least shed, from a solution under the preferences.
+    fn proven(&mut self, level: f64) -> Result<Optimum, Failure> {
         let mut optimum = Optimum { level, ..Optimum::default() };
-        let mut gap = 0.0;
-        for _ in 0..=SHRINKS {
-            self.simplex.solve()?;
+        let gap = loop {
             optimum.shed = Some(self.shed()).filter(|&shed| shed > MIN_LOSS).unwrap_or(0.0);
             if optimum.shed == 0.0 {
                 self.note_outputs();
                 return Ok(optimum);
             }
             self.simplex.price(0.0);
-            gap = self.duality_gap();
-            if gap <= self.programme().tolerance {
-                break;
+            let gap = self.duality_gap();
+            if gap <= self.programme().tolerance || self.shrinks == SHRINKS {
+                break gap;
             }
+            self.shrinks += 1;
             self.simplex.tie_break *= SHRINK;
-        }
+            self.simplex.solve()?;
+        };
         if gap > MIN_LOSS.max(100.0 * self.programme().tolerance) {
             return Err(Failure::Stalled);
         }
@@ -285,26 +304,27 @@ impl<'a> Solver<'a> {
         let worth = |&at: &usize| Some((programme.link(at)?, costs[at].abs()));
         let binding: Vec<_> = self.simplex.others().iter().filter(is_binding).filter_map(worth).collect();
         self.binding.extend(binding);
-        if is_shared {
-            let (basis, unshared) = (self.basis(), self.simplex.values[..programme.vertices.len()].to_vec());
-            // Rounding that stands in the way of the fairest dispatch does not make the least shed wrong.
-            let forced = sharing::share(&mut self.simplex, level).unwrap_or_else(|_| {
-                programme.count(Doubt::Unshared);
-                self.simplex.values[..unshared.len()].copy_from_slice(&unshared);
-                Vec::new()
-            });
-            let values = &self.simplex.values;
-            optimum.shares = programme.demands.iter().zip(values).map(|(demand, x)| level * demand + x).collect();
+        self.note_outputs();
+        Ok(optimum)
+    }
+
+    /// Gives the last optimum its shares. Rounding that stands in the way of the fairest does not make the
+    /// least shed wrong, so they are then those of the dispatch as it was found.
+    fn share(&mut self, optimum: &mut Optimum) {
+        let (programme, basis, level) = (self.programme(), self.basis(), optimum.level);
+        let shares = |values: &[f64]| programme.demands.iter().zip(values).map(|(most, x)| level * most + x).collect();
+        optimum.shares = shares(&self.simplex.values);
+        if let Ok(forced) = sharing::share(&mut self.simplex, level) {
+            optimum.shares = shares(&self.simplex.values);
             self.note_outputs();
             let is_flow = |&link: &usize| forced.contains(&programme.flow(link)) && self.works[link];
             let links = forced.iter().filter_map(|&at| programme.link(at)).filter(is_flow);
             let binding: Vec<_> = links.filter(|&link| programme.is_rated(link)).map(|link| (link, 0.0)).collect();
             self.binding.extend(binding);
-            self.restart(&basis);
         } else {
-            self.note_outputs();
+            programme.count(Doubt::Unshared);
         }
-        Ok(optimum)
+        self.restart(&basis);
     }
 
     /// After one optimum: the links that bind. Like circuits side by side are full together, and

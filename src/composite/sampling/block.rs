@@ -20,7 +20,7 @@ use crate::{
 /// About how many working components are taken out in each state to see what they are worth.
 const PROBES: usize = 72;
 /// Where the whole of a grid is short, examining a component takes a flow across it. With more
-/// vertices than this, only a share of such states are examined, but never less than the least.
+/// vertices than this, only a share of such states are examined: in the transport model, no less than the least.
 const CHEAP_VERTICES: f64 = 200.0;
 const MIN_EXAMINED: f64 = 0.125;
 const LATE_PERIOD: u64 = 16;
@@ -217,7 +217,8 @@ impl<E: Evaluator> Sampler<'_, E> {
     }
 
     fn dear_share(&self) -> f64 {
-        (CHEAP_VERTICES / self.problem.grid.vertex_count() as f64).clamp(MIN_EXAMINED, 1.0)
+        let least = if E::LOSES_ONLY_AT_CUTS { MIN_EXAMINED } else { 0.0 };
+        (CHEAP_VERTICES / self.problem.grid.vertex_count() as f64).clamp(least, 1.0)
     }
 
     /// The parts whose effect is found in this state, with their levels: all that have failed,

@@ -7,8 +7,6 @@
 
 use std::{borrow::Cow, ops::Add};
 
-use rayon::prelude::*;
-
 use super::{area::Area, sparse::Sparse};
 use crate::{
     base::Control,
@@ -17,7 +15,7 @@ use crate::{
         evaluator::Evaluator,
         loss::{Loss, POWER},
         outcome::{Model, Outcome, Problem, SYSTEM, system_loss},
-        parallel::with_progress,
+        parallel::in_turn,
         screening::CHUNK,
     },
 };
@@ -75,23 +73,25 @@ impl<'a> ControlVariate<'a> {
         model.predict(&[], &mut values);
         model.normal = values.drain_from(&outcome);
 
-        let found = normal.screen(outcome.len() <= MAX_SLOTS, control);
+        let found = normal.screen(problem, outcome.len() <= MAX_SLOTS, control);
         let singles: Vec<[usize; 1]> = found.singles.iter().map(|&part| [part]).collect();
-        for ([part], error) in model.errors(normal, &singles, control) {
+        for ([part], error) in model.errors(normal, &singles, found.is_rough, control) {
             model.alone[part] = error;
         }
-        model.add_pairs(model.errors(normal, &found.pairs, control));
-        if control.check().is_ok() {
+        model.add_pairs(model.errors(normal, &found.pairs, found.is_rough, control));
+        if control.check().is_ok() && !found.is_rough {
             model.order = if found.has_every_pair { 3 } else { 2 };
         }
         model
     }
 
-    /// How the outcome of each contingency differs from the model so far, where it does.
+    /// How the outcome of each contingency differs from the model so far, where it does. If it
+    /// `is_rough`, that is only in the system's loss.
     fn errors<const N: usize>(
         &self,
         normal: &impl Evaluator,
         contingencies: &[[usize; N]],
+        is_rough: bool,
         control: &Control,
     ) -> Vec<([usize; N], Outcome)> {
         let try_chunk = |chunk: &[[usize; N]]| {
@@ -99,17 +99,22 @@ impl<'a> ControlVariate<'a> {
             let mark = state.mark();
             let error = |&parts: &[usize; N]| {
                 parts.iter().for_each(|&part| state.move_part(part, 0, 1));
-                let outcome = state.outcome(self.problem, &[]).0;
+                let outcome = if is_rough {
+                    vec![(SYSTEM, state.loss(self.problem))]
+                } else {
+                    state.outcome(self.problem, &[]).0
+                };
                 state.undo(mark);
                 self.predict(&parts.map(|part| (part, 1)), &mut values);
                 let mut error = values.drain_from(&outcome);
+                error.retain(|&(slot, _)| !is_rough || slot == SYSTEM);
                 error.sort_by(|a, b| b.1.0[POWER].abs().total_cmp(&a.1.0[POWER].abs()));
                 (parts, error[..error.len().min(MAX_SLOTS)].to_vec())
             };
             let errors = chunk.iter().take_while(|_| control.check().is_ok()).map(error);
             errors.filter(|(_, error)| !error.is_empty()).collect::<Vec<_>>()
         };
-        let found = with_progress(contingencies.par_chunks(CHUNK), control, "solving contingencies", try_chunk);
+        let found = in_turn(contingencies, CHUNK, control, "solving contingencies", try_chunk);
         found.into_iter().flatten().collect()
     }
 

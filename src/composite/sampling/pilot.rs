@@ -4,12 +4,11 @@ use rayon::prelude::*;
 
 use super::{control_variate::ControlVariate, pockets::Stress, proposal::draw_levels};
 use crate::{
-    base::Settings,
+    base::{Settings, threads::with_progress},
     composite::{
         evaluator::Evaluator,
         loss::{Loss, POWER, PROBABILITY},
         outcome::Problem,
-        parallel::with_progress,
     },
     stats::stream,
 };

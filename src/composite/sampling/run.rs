@@ -31,6 +31,9 @@ const RANKING_DRAWS: u64 = 16_384;
 /// Under DC flow the importances cost most of a state. Unless a number of states is asked for, they
 /// get all of the first quarter of those, or of so many, and few of the rest.
 const EARLY_DRAWS: u64 = 1024;
+/// Under DC flow, the shares of the time left that these may take, so that most is left for the sample.
+const CONTROL_VARIATE_TIME: f64 = 0.25;
+const PILOT_TIME: f64 = 0.15;
 /// Where no number is asked for, the most states times components, and the bounds on the states.
 const MAX_WORK: u64 = 1_000_000_000;
 const MAX_DRAWS: std::ops::RangeInclusive<u64> = 50_000..=2_000_000;
@@ -60,8 +63,14 @@ pub(super) struct Run<'a, E> {
 
 impl<'a, E: Evaluator> Run<'a, E> {
     pub fn new(task: Task<'a, E>, settings: &Settings) -> Self {
-        let (Task { problem, copper, normal, guide, base }, control) = (&task, &settings.control);
-        let mut control_variate = ControlVariate::new(problem, copper, *normal, control);
+        let Task { problem, copper, normal, guide, base } = &task;
+        let share_of_time = |share: f64| match E::LOSES_ONLY_AT_CUTS {
+            true => settings.control.clone(),
+            false => settings.control.with_share_of_time(share),
+        };
+        let control = share_of_time(CONTROL_VARIATE_TIME);
+        let mut control_variate = ControlVariate::new(problem, copper, *normal, &control);
+        let stop = control.check().err();
         let base = base.map_or(Loss::NONE, |base| Loss(base.map(Estimate::lower)));
         let known = (base + control_variate.means()[SYSTEM]) * REMOTE;
         let is_remote = |bound: &Loss| bound.zip(known, f64::max) == known;
@@ -70,15 +79,17 @@ impl<'a, E: Evaluator> Run<'a, E> {
         if remote_plate.is_some() {
             control_variate.drop_plate();
         }
-        control.report("finding load pockets", 0.0);
-        let pilots =
-            pilot::run(pockets::stresses(guide, control), STRESSED, problem, &control_variate, *normal, settings);
+        let brief = Settings { control: share_of_time(PILOT_TIME), ..settings.clone() };
+        brief.control.report("finding load pockets", 0.0);
+        let stresses = pockets::stresses(guide, &brief.control);
+        let pilots = pilot::run(stresses, STRESSED, problem, &control_variate, *normal, &brief);
+        let stop = stop.or(brief.control.check().err());
         let proposal = Proposal::new(problem, pilots, remote_plate.is_some());
         let is_sparing = !E::LOSES_ONLY_AT_CUTS && settings.samples.is_none();
         let early_draws = if is_sparing { EARLY_DRAWS.max(ranking_draws(problem) / 4) } else { u64::MAX };
         let sampler =
             Sampler { problem, proposal, control_variate, normal: *normal, early_draws, compared: compared(problem) };
-        Self { sums: Sums::new(problem), task, sampler, remote_plate, in_other_cuts: None, stop: None }
+        Self { sums: Sums::new(problem), task, sampler, remote_plate, in_other_cuts: None, stop }
     }
 
     pub fn search(&self, outlook: Outlook) -> Search<'a> {
@@ -107,7 +118,7 @@ impl<'a, E: Evaluator> Run<'a, E> {
         let least = ranking_draws(problem);
         let is_known = copper.is_exact && problem.is_copper_plate();
         let mut goal = settings.samples.unwrap_or(MIN_DRAWS);
-        self.stop = loop {
+        let stop = loop {
             if let Err(stop) = self.draw_until(goal.next_multiple_of(BLOCK).min(most), settings) {
                 break Some(stop);
             }
@@ -125,6 +136,7 @@ impl<'a, E: Evaluator> Run<'a, E> {
             }
             goal = if draws < least { least } else { (draws as f64 * excess.powi(2).clamp(1.2, 2.0)) as u64 };
         };
+        self.stop = stop.or(self.stop);
         None
     }
 

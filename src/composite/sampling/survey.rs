@@ -23,14 +23,13 @@ use super::{
     tail::{MISSED, SCARCE},
 };
 use crate::{
-    base::{Settings, Stop},
+    base::{Settings, Stop, threads::with_progress},
     composite::{
         copper_plate::CopperPlate,
         dispatch::Dispatch,
         grid::{Component, Grid, Role},
         loss::{Loss, PERIODS, POWER, PROBABILITY},
         outcome::{Problem, SYSTEM},
-        parallel::with_progress,
     },
     stats::stream,
 };

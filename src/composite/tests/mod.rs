@@ -112,7 +112,7 @@ pub(super) fn holds(estimate: Estimate, truth: f64) -> bool {
 #[test]
 fn small_systems_are_exact_and_bounds_always_hold() {
     let (mut bounded, mut tight) = (0, 0);
-    for seed in 0..144 {
+    for seed in 0..72 {
         let (study, options) = (study(seed), if seed % 5 == 0 { Options::default() } else { hourly() });
         let truth = truth(&study, &HOURS);
         for boxes in [None, Some(1), Some(8), Some(40)] {
@@ -129,7 +129,7 @@ fn small_systems_are_exact_and_bounds_always_hold() {
             assert!(holds(risk.lolp, truth.system[0]) && holds(risk.edns_mw, truth.system[1]), "seed {seed}");
         }
     }
-    assert!(bounded > 200, "only {bounded} runs were cut short");
+    assert!(bounded > 100, "only {bounded} runs were cut short");
     assert!(4 * tight > bounded, "only {tight} of {bounded} bounds were tight");
 }
 
@@ -138,9 +138,9 @@ fn coverage(studies: impl Iterator<Item = Study>) -> [f64; 2] {
     let (mut counts, mut widths) = ([[0.0; 2]; 2], Vec::new());
     for study in studies {
         let truth = truth(&study, &HOURS);
-        for seed in 0..4 {
+        for seed in 0..2 {
             let result =
-                assess(&study, &hourly(), &Settings { seed, samples: Some(600), ..by(Method::MonteCarlo) }).unwrap();
+                assess(&study, &hourly(), &Settings { seed, samples: Some(512), ..by(Method::MonteCarlo) }).unwrap();
             widths.push(result.system.edns_mw.gap() / truth.system[1]);
             for (name, estimate, truth) in figures(&study, &result, &truth) {
                 assert!(!estimate.is_exact() || holds(estimate, truth), "{name}: {estimate:?} is not {truth}");

@@ -5,8 +5,6 @@
 //! otherwise the one that has cost less so far takes the next step. Cost is counted in pairs of
 //! rows, never in time, so the result does not depend on the machine.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use rayon::prelude::*;
 
 use super::{
@@ -17,7 +15,7 @@ use super::{
     tape::Pruning,
     tuning::refine::*,
 };
-use crate::base::{Control, Stop, wording::counted};
+use crate::base::{Control, Stop, threads::with_progress, wording::counted};
 
 /// Where the strategies start. Tests start them lower, so that small networks take several steps too.
 #[derive(Clone, Copy, Debug)]
@@ -232,15 +230,9 @@ impl Strategy {
     ) -> (Vec<RegionBounds>, Option<Stop>) {
         let pending = counted(best.pending().len(), "load point");
         let stage = format!("bounding {pending}; the widest gap is {:.1e}", best.gaps().0);
-        control.report(&stage, 0.0);
-        let (done, inner) =
-            (AtomicUsize::new(0), if regions.len() == 1 { control.staged(&stage) } else { control.silent() });
-        let solve = |region| {
-            let result = inner.check().and_then(|()| solver.solve(region, self.effort, &inner));
-            control.report(&stage, (done.fetch_add(1, Relaxed) + 1) as f64 / regions.len() as f64);
-            result
-        };
-        let results: Vec<_> = regions.par_iter().with_max_len(1).map(solve).collect();
+        let inner = if regions.len() == 1 { control.staged(&stage) } else { control.silent() };
+        let solve = |region| inner.check().and_then(|()| solver.solve(region, self.effort, &inner));
+        let results = with_progress(regions.par_iter(), control, &stage, solve);
         let stop = results
             .iter()
             .filter_map(|result| result.as_ref().err().copied())

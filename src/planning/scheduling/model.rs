@@ -69,7 +69,7 @@ pub(super) struct Stretch {
 pub(super) struct Loss {
     /// Load points, by their places in the study.
     pub cut_off: Vec<usize>,
-    /// At the highest load.
+    /// At the highest load, or under phase shifts at the lowest if that sheds more.
     pub shed: Megawatts,
 }
 

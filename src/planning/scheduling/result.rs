@@ -44,7 +44,8 @@ pub enum Reason {
 pub struct LostLoad {
     /// The load points that are cut off.
     pub disconnects: Vec<String>,
-    /// By composite or for a fleet, what is shed at the highest load of that time.
+    /// By composite or for a fleet, what is shed at the highest load of that time. Under DC flow with phase shifts,
+    /// it is that at the lowest load if that is more.
     pub shed_mw: Megawatts,
     /// The labels of the load points.
     #[serde(skip)]

@@ -389,6 +389,37 @@ fn a_composite_schedule_has_the_least_energy_not_served_with_or_without_targets(
 }
 
 #[test]
+fn a_phase_shift_can_make_an_outage_shed_load_only_at_a_light_load() {
+    let mut network = crate::model::Network::new();
+    network.node("1").unit(Unit::new(mw(200), Availability::PERFECT));
+    network.node("2").demand(mw(90));
+    network.node("3").demand(mw(30));
+    for (id, from, to) in [("a", "1", "3"), ("b", "1", "2")] {
+        network.branch(id, from, to, Availability::PERFECT).unwrap().reactance(0.1);
+    }
+    network.branch("c", "2", "3", Availability::PERFECT).unwrap().reactance(0.1).phase_shift(-3.0).rating(mw(5));
+    network.branch("link", "1", "3", Availability::PERFECT).unwrap().controllable();
+    let study = Study::new(network).unwrap();
+    // Without the link, c carries 17.45 MW less a sixth of the load, and a MW shed at bus 3 takes a third off it.
+    let shed = |load: f64| 3.0 * (100.0 * 3_f64.to_radians() / 0.3 - load / 6.0 - 5.0);
+    // The second day is light throughout, and the third only at night. At 12 MW the shift leaves no solution.
+    let hours = [[120; 2], [60; 2], [120, 66], [12; 2]].into_iter().flatten().flat_map(|load| [mw(load); 12]);
+    let loads = Some(LoadSeries::new(Period::Hour, hours).unwrap());
+    let (options, settings) =
+        (composite::Options { loads, flow: composite::Flow::Dc, ..<_>::default() }, <_>::default());
+    let requests = Requests::new([Request::new("link", 1.0, FIRST, FIRST + 3.days()).unwrap()]);
+    let plain = ScheduleOptions::default();
+    let problem = Problem::new(&requests, &plain).unwrap();
+    let outline = composite::outline(&study, &options, &settings).unwrap();
+    let load = DatedLoad::new(options.loads.as_ref().unwrap(), &problem.windows()).ok();
+    let link = study.component_ids().filter(|&id| study.component(id).id == "link").collect();
+    let model = Composite::new(&problem, (&study, link), (&options, &outline), load, 1.0, &settings).unwrap();
+    for (day, expected) in [0.0, shed(60.0), shed(66.0), 0.0].into_iter().enumerate() {
+        assert_relative_eq!(model.loss(&(day..day + 1), &[0]).unwrap().shed.get(), expected, epsilon = 2e-6);
+    }
+}
+
+#[test]
 fn a_cancelled_search_still_gives_a_plan_that_meets_the_constraints() {
     for seed in 0..20 {
         let (study, settings) = (small_study(seed), Settings::default());

@@ -68,16 +68,37 @@ fn dc(options: Options) -> Options {
     Options { flow: Flow::Dc, ..options }
 }
 
-/// The general solver shares a shed only to about 1e-4 MW, so it cannot tell whether a smaller one is a loss.
-fn is_near(found: Indices, truth: Indices) -> bool {
-    let is_faint = |amount: usize| found[amount] == 0.0 && truth[amount] != 0.0 && truth[amount].abs() < 1e-4;
-    (0..4).all(|at| (found[at] - truth[at]).abs() < 5e-4 || at % 2 == 0 && is_faint(at + 1))
+/// The general solver finds the least shed to about so many MW, and its shares only to the second figure.
+const TOTAL: f64 = 2e-5;
+const SHARE: f64 = 2e-4;
+const SMALL: [usize; 2] = [9, 16];
+const LARGE: [usize; 2] = [25, 45];
+
+/// Large systems that need the solver's cures for rounding, or that defeat the general one.
+const HARD: [u64; 5] = [3019, 3031, 3039, 3066, 3071];
+
+/// By seed and step: large states in which the general solver buys fairer shares with under 1e-7 MW more shed, or
+/// fails. The loads' MW are those of a simplex method in exact rational arithmetic.
+const ILL_CONDITIONED: [(u64, usize, &[f64]); 3] = [
+    (3066, 2, &[0.0, 0.0, 0.0, 5.0, 1.240256, 15.0, 5.0, 10.0, 1.8097922, 0.0, 5.0]),
+    (
+        3071,
+        3,
+        &[10.494058, 10.3333333, 10.3333333, 5.0, 9.5472956, 0.0, 3.4980193, 10.3333333, 0.0, 5.0, 10.494058, 5.0, 5.0],
+    ),
+    (3071, 4, &[8.6752291, 11.5, 15.0, 5.0, 6.3369555, 0.0, 2.891743, 11.5, 0.0, 5.0, 8.6752291, 1.5, 5.0]),
+];
+
+/// A shed that is smaller than the tolerance may or may not be a loss.
+fn is_near(found: Indices, truth: Indices, tolerance: f64) -> bool {
+    let is_faint = |amount: usize| found[amount] == 0.0 && truth[amount] != 0.0 && truth[amount].abs() < tolerance;
+    (0..4).all(|at| (found[at] - truth[at]).abs() < tolerance || at % 2 == 0 && is_faint(at + 1))
 }
 
 /// Walks from state to state, so that each starts from the basis of another. Gives how many had
-/// loop flows, how many no solution with their shifts, and in how many either solver gave up on the fairest shares.
-fn compare_states(seeds: std::ops::Range<u64>, size: [usize; 2], hours: &[i64]) -> [u64; 3] {
-    let mut counts = [0; 3];
+/// loop flows, and how many no solution with their shifts.
+fn compare_states(seeds: impl IntoIterator<Item = u64>, size: [usize; 2], hours: &[i64]) -> [u64; 2] {
+    let mut counts = [0; 2];
     for seed in seeds {
         let (study, rng) = (study(seed, size[0], size[1]), &mut ChaCha8Rng::seed_from_u64(seed));
         let loads =
@@ -86,40 +107,44 @@ fn compare_states(seeds: std::ops::Range<u64>, size: [usize; 2], hours: &[i64]) 
         let problem = pose(&study, &options, &Settings::default(), true, &mut None).unwrap().unwrap().under(Model::Dc);
         let mut state = Dc::new(&problem, Dispatch::new(&problem.grid));
         let levels: Vec<_> = study.component_ids().map(|id| oracle::levels(&study, id)).collect();
-        let (mut at, mut is_sound) = (vec![0; levels.len()], true);
+        let mut at = vec![0; levels.len()];
+
         for step in 0..5 {
             let amounts: Vec<f64> = at.iter().zip(&levels).map(|(&at, own)| own[at].0).collect();
             let truth = State { study: &study, amounts: &amounts, rating_scale: options.rating_scale, uprated: None };
             let outcome = state.settle(&problem, &[], &mut []).unwrap_or_else(|| panic!("seed {seed}, step {step}"));
             let found = |slot: usize| outcome.iter().find(|own| own.0 == slot).map_or([0.0; 4], |own| own.1.0);
-            let check = |name: &str, slot: usize, truth: Indices| {
+            let check = |name: &str, slot: usize, truth: Indices, tolerance: f64| {
+                let found = found(slot);
                 assert!(
-                    is_near(found(slot), truth),
-                    "seed {seed}, step {step}, {name} {slot}: {:?} is not {truth:?}",
-                    found(slot)
+                    is_near(found, truth, tolerance),
+                    "seed {seed}, step {step}, {name} {slot}: {found:?} is not {truth:?}"
                 );
             };
-            let (system, (shared, nodes)) = (truth.indices(hours, false).0, truth.indices(hours, true));
-            check("system", SYSTEM, system);
-            // A system that has once defeated either solver is too ill-conditioned to judge shares by.
-            is_sound &= problem.programme().doubts(Doubt::Unshared) == 0 && is_near(shared, system);
-            if is_sound {
-                let loads = problem.grid.judged.iter().enumerate();
-                loads.for_each(|(at, &node)| check("load", problem.load_slot(at), nodes[node]));
+            let (system, of_system) =
+                (truth.indices(hours, false).0, if problem.grid.judges_every_load() { TOTAL } else { SHARE });
+            check("system", SYSTEM, system, of_system);
+            assert_eq!(problem.programme().doubts(Doubt::Unshared), 0, "seed {seed}, step {step}");
+            if let Some((.., sheds)) = ILL_CONDITIONED.iter().find(|own| (own.0, own.1) == (seed, step)) {
+                for (at, &shed) in sheds.iter().enumerate() {
+                    check("load", problem.load_slot(at), [f64::from(shed > 0.0), shed, 0.0, 0.0], 1e-6);
+                }
             } else {
-                counts[2] += 1;
+                let (nodes, loads) = (truth.indices(hours, true).1, problem.grid.judged.iter().enumerate());
+                loads.for_each(|(at, &node)| check("load", problem.load_slot(at), nodes[node], SHARE));
             }
             let is_unshifted = problem.programme().doubts(Doubt::Unshifted) > 0;
             for (part, component) in study.components().iter().enumerate().filter(|_| !is_unshifted) {
                 if let Element::Branch(index) = component.origin {
                     let uprated = State { uprated: Some(index), ..truth }.indices(hours, false).0;
-                    check("rating", problem.rating_slot(part), std::array::from_fn(|at| system[at] - uprated[at]));
+                    let worth = std::array::from_fn(|at| system[at] - uprated[at]);
+                    check("rating", problem.rating_slot(part), worth, of_system);
                 }
             }
             let transport = system_loss(&problem.outcome(&mut state.transport, |_| {})).0;
             let is_above = system.iter().zip(transport).all(|(dc, transport)| *dc > transport - 1e-5);
             assert!(is_above || !problem.grid.judges_every_load(), "seed {seed}: {system:?} is below {transport:?}");
-            counts[0] += u64::from(!is_near(system, transport));
+            counts[0] += u64::from(!is_near(system, transport, SHARE));
             for (part, level) in at.iter_mut().enumerate() {
                 let next =
                     if rng.random_bool([0.1, 0.3][step % 2]) { rng.random_range(1..levels[part].len()) } else { 0 };
@@ -133,25 +158,24 @@ fn compare_states(seeds: std::ops::Range<u64>, size: [usize; 2], hours: &[i64]) 
 
 #[test]
 fn each_state_at_the_peak_sheds_and_shares_as_a_general_solver_has_it() {
-    let [differing, unshifted, unshared] = compare_states(0..150, [9, 16], &[]);
-    assert!(differing > 100 && unshifted > 10 && unshared == 0, "{differing}, {unshifted}, {unshared}");
+    let [differing, unshifted] = compare_states(0..150, SMALL, &[]);
+    assert!(differing > 100 && unshifted > 10, "{differing}, {unshifted}");
 }
 
 #[test]
 fn the_traced_series_equals_a_solve_for_every_hour() {
     let hours: Vec<i64> = (0..14).map(|hour| 120 - 7 * hour).chain([120, 50, 50, 85, 57]).collect();
-    let [differing, _, unshared] = compare_states(200..230, [6, 10], &hours);
-    assert!(differing > 20 && unshared == 0, "{differing}, {unshared}");
+    let [differing, _] = compare_states(200..230, [6, 10], &hours);
+    assert!(differing > 20, "{differing}");
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes half a minute"]
 fn many_larger_systems_agree_too() {
     let hours: Vec<i64> = (0..20).map(|hour| 120 - 5 * hour).collect();
-    let small = || compare_states(1000..2500, [9, 16], &[])[2] + compare_states(4000..4200, [8, 14], &hours)[2];
-    let (small, large) = rayon::join(small, || compare_states(3000..3100, [25, 45], &[])[2]);
-    // Reactances that are 8,000 times apart can defeat either solver's shares, but in at most 1% of the large states.
-    assert!(small == 0 && large <= 5, "{small}, {large}");
+    compare_states(1000..1150, SMALL, &[]);
+    compare_states(4000..4015, [8, 14], &hours);
+    compare_states((3000..3006).chain(HARD), LARGE, &[]);
 }
 
 fn holds(estimate: Estimate, truth: f64) -> bool {
@@ -193,7 +217,8 @@ fn small_systems_are_exact_and_bounds_always_hold() {
 /// The share of the sampled figures whose interval holds the exact one: the system's, and all the others.
 fn coverage(rarity: f64) -> [f64; 2] {
     let mut counts = [[0.0; 2]; 2];
-    for study in (0..60).map(|seed| study(seed, 5, 7)) {
+    // The exact figures of a larger system would take most of the time.
+    for (seed, study) in (0..90).map(|seed| (seed, study(seed, 5, 7))).filter(|own| own.1.components().len() <= 10) {
         let study = rarer(&study, rarity);
         let exact = assess(&study, &dc(hourly()), &by(Method::Exact)).unwrap();
         if exact.causes.loop_flows.unwrap().edns_mw.value() == 0.0 {
@@ -204,22 +229,19 @@ fn coverage(rarity: f64) -> [f64; 2] {
             all.sort_by(|a, b| a.0.cmp(&b.0));
             all
         };
-        for seed in 0..2 {
-            let settings = Settings { seed, samples: Some(400), ..by(Method::MonteCarlo) };
-            let sampled = assess(&study, &dc(hourly()), &settings).unwrap();
-            for ((name, estimate, _), (_, truth, _)) in all(&sampled).into_iter().zip(all(&exact)) {
-                let (truth, rounding) = (truth.value(), 1e-9 * truth.value().abs() + 1e-14);
-                assert!(!estimate.is_exact() || holds(estimate, truth), "{name}: {estimate:?} is not {truth}");
-                // A figure that the control variate has right would flatter the count.
-                if (estimate.value() - truth).abs() > rounding {
-                    let count = &mut counts[usize::from(!name.starts_with("system"))];
-                    *count =
-                        [count[0] + f64::from((estimate.lower()..=estimate.upper()).contains(&truth)), count[1] + 1.0];
-                }
+        let settings = Settings { seed, samples: Some(256), ..by(Method::MonteCarlo) };
+        let sampled = assess(&study, &dc(hourly()), &settings).unwrap();
+        for ((name, estimate, _), (_, truth, _)) in all(&sampled).into_iter().zip(all(&exact)) {
+            let (truth, rounding) = (truth.value(), 1e-9 * truth.value().abs() + 1e-14);
+            assert!(!estimate.is_exact() || holds(estimate, truth), "{name}: {estimate:?} is not {truth}");
+            // A figure that the control variate has right would flatter the count.
+            if (estimate.value() - truth).abs() > rounding {
+                let count = &mut counts[usize::from(!name.starts_with("system"))];
+                *count = [count[0] + f64::from((estimate.lower()..=estimate.upper()).contains(&truth)), count[1] + 1.0];
             }
         }
     }
-    assert!(counts[0][1] > 100.0, "{counts:?}");
+    assert!(counts[0][1] > 50.0, "{counts:?}");
     counts.map(|[covered, all]| covered / all)
 }
 

@@ -3,7 +3,10 @@
 //! Its guide has two parts. The shortage of generation is the [`Plate`]'s, for any units away. What the
 //! network adds to that is solved at a few levels of load, and interpolated for each hour.
 
-use std::cell::{OnceCell, RefCell};
+use std::{
+    cell::{OnceCell, RefCell},
+    collections::BTreeSet,
+};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,10 +58,13 @@ pub(in crate::planning::scheduling) struct Composite<'a> {
     scale: f64,
     /// By slot.
     loads: Vec<Loads>,
-    /// The different peaks of the slots, the highest first, and by slot, which is its own.
-    peaks: Vec<Megawatts>,
+    /// The different peaks of the slots, the highest first, and by slot, which is its own. Each comes with the
+    /// slot's lowest load where phase shifts could make that the worst, and otherwise with itself.
+    peaks: Vec<[Megawatts; 2]>,
     peak_of: Vec<usize>,
-    /// By peak: what is shed with nothing out.
+    /// The different loads among those, the highest first.
+    extremes: Vec<Megawatts>,
+    /// By extreme: what is shed with nothing out.
     normal_shed: Vec<Megawatts>,
     levels: Vec<Megawatts>,
     /// After the slots it has a period for each level. There is none where a source has no limit.
@@ -89,13 +95,14 @@ impl<'a> Composite<'a> {
             Ok(during.rows().map(|(own, hours)| (load.scaled(own, outline.total_demand), hours)).collect())
         };
         let loads = (0..problem.slots()).map(of_slot).collect::<Result<Vec<_>>>()?;
-        let peak = |loads: &Loads| loads.iter().map(|&(load, _)| load).max().unwrap_or_default();
-        let mut peaks: Vec<Megawatts> = loads.iter().map(peak).collect();
-        peaks.sort_unstable_by(|a, b| b.cmp(a));
-        peaks.dedup();
+        let peak = |loads: &Loads| {
+            let all = || loads.iter().map(|&(load, _)| load);
+            [all().max(), if outline.has_shifts { all().min() } else { all().max() }].map(Option::unwrap_or_default)
+        };
+        let peaks = descending(loads.iter().map(peak));
         let peak_of = loads.iter().map(|own| peaks.partition_point(|&other| other > peak(own))).collect();
         let lowest = loads.iter().flatten().map(|&(load, _)| load).min().unwrap_or_default();
-        let level = |share: f64| lowest + Megawatts::from_watts((share * (peaks[0] - lowest).watts() as f64) as i64);
+        let level = |share: f64| lowest + Megawatts::from_watts((share * (peaks[0][0] - lowest).watts() as f64) as i64);
         let mut levels = LEVELS.map(level).to_vec();
         levels.dedup();
         let mut model = Self {
@@ -108,6 +115,7 @@ impl<'a> Composite<'a> {
             load,
             scale,
             loads,
+            extremes: descending(peaks.iter().flatten().copied()),
             peaks,
             peak_of,
             normal_shed: Vec::new(),
@@ -128,23 +136,29 @@ impl<'a> Composite<'a> {
         Options { loads: None, peak: Some(load), ..self.options.clone() }
     }
 
-    /// By set and peak. What can be served at one load can be at any lower one.
+    /// By set and extreme, as far as anything can be shed. With no shifts, what can be served at one load can be
+    /// at any lower one. With them, it can at least be served between two loads at which it is.
     fn all_shed(&self, sets: &[Vec<ComponentId>]) -> Result<Vec<Vec<Megawatts>>> {
+        let serves_below = match self.extremes[..] {
+            [_, .., lowest] if self.outline.has_shifts && !sets.is_empty() => {
+                composite::serves_with_shifts(self.study, &self.at_load(lowest), sets)?
+            }
+            _ => vec![true; sets.len()],
+        };
         let (mut shed, mut open) = (vec![Vec::new(); sets.len()], Vec::from_iter(0..sets.len()));
-        for &peak in &self.peaks {
+        for &load in &self.extremes {
             if open.is_empty() {
                 break;
             }
             let asked: Vec<_> = open.iter().map(|&at| sets[at].clone()).collect();
-            let mut found = composite::shed_at_peak(self.study, &self.at_load(peak), &asked)?.into_iter();
-            open.retain(|&at| {
-                found.next().filter(|&own| own > Megawatts::ZERO).map(|own| shed[at].push(own)).is_some()
-            });
+            let found = composite::shed_at_peak(self.study, &self.at_load(load), &asked)?;
+            open.iter().zip(found).for_each(|(&at, own)| shed[at].push(own));
+            open.retain(|&at| !serves_below[at] || shed[at].last() != Some(&Megawatts::ZERO));
         }
         Ok(shed)
     }
 
-    /// By set: what it sheds beyond the normal at each peak, as far as that is anything.
+    /// By set: what it sheds beyond the normal at each peak, or at the load that comes with it if that is more.
     fn shed(&self, sets: &[Vec<JobId>]) -> Result<Vec<Vec<Megawatts>>> {
         let sets: Vec<_> = sets.iter().map(|set| taken_out(&self.components, set)).collect();
         let mut known = self.sheds.borrow_mut();
@@ -153,15 +167,16 @@ impl<'a> Composite<'a> {
             shed.iter_mut().zip(&self.normal_shed).for_each(|(own, &normal)| *own = *own - normal);
             known.insert(set, shed);
         }
-        Ok(sets.iter().map(|set| known[set].clone()).collect())
+        let at = |shed: &[Megawatts], load| shed.get(self.extremes.partition_point(|&other| other > load)).copied();
+        let of_set = |shed: &[Megawatts]| {
+            self.peaks.iter().map(|&[high, low]| at(shed, high).max(at(shed, low)).unwrap_or_default()).collect()
+        };
+        Ok(sets.iter().map(|set| of_set(&known[set])).collect())
     }
 
-    /// The same as whole numbers, for every peak.
+    /// The same as whole numbers.
     fn losses(&self, sets: &[Vec<JobId>]) -> Result<Vec<Profile>> {
-        let profile = |shed: Vec<Megawatts>| {
-            (0..self.peaks.len()).map(|at| shed.get(at).copied().map_or(0.0, kilowatts)).collect()
-        };
-        Ok(self.shed(sets)?.into_iter().map(profile).collect())
+        Ok(self.shed(sets)?.into_iter().map(|shed| shed.into_iter().map(kilowatts).collect()).collect())
     }
 
     /// The MW or the MWh not served in each case. A limit leaves the later ones unknown.
@@ -221,6 +236,11 @@ impl<'a> Composite<'a> {
         let along = (load - self.levels[below]).get() / (above - self.levels[below]).get();
         below * CLASSES + (along * CLASSES as f64).round() as usize
     }
+}
+
+/// Without repeats.
+fn descending<T: Ord>(all: impl Iterator<Item = T>) -> Vec<T> {
+    BTreeSet::from_iter(all).into_iter().rev().collect()
 }
 
 /// Sampling errs most at the highest loads, and must not make an outage seem cheap there. So what one adds
