@@ -154,7 +154,7 @@ impl<'a> Tail<'a> {
         let cost =
             |class: &Class, each: f64| room.zip(class.cost, f64::min) * (missed * each).min(RULE_OF_THREE / draws);
         let by_rule =
-            cost(network, of_network + of_both).zip(cost(units, of_units), f64::max).zip(unsearched, f64::max);
+            cost(network, of_network.max(of_both)).zip(cost(units, of_units), f64::max).zip(unsearched, f64::max);
         evidence.in_other_cuts.map_or(by_rule, |surveyed| surveyed.zip(by_rule, f64::min)) + evidence.in_pockets
     }
 
@@ -162,7 +162,7 @@ impl<'a> Tail<'a> {
     /// a loss twice where one of its terms meets a further failure, and that is a share of the mean itself.
     pub fn overstatement(&self, evidence: &Evidence, room: Loss, most: Loss) -> Loss {
         let further = self.network.likeliest() + if self.units.is_frequent() { 0.0 } else { self.units.likeliest() };
-        (room * (MISSED * further).min(1.0)).zip(most, f64::min).zip(self.allowance(evidence, room), f64::max)
+        (room * further.min(1.0)).zip(most, f64::min).zip(self.allowance(evidence, room), f64::max)
     }
 
     /// The probability of the likeliest combination that so many draws may miss, with so many failures of each class.
