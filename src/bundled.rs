@@ -23,13 +23,13 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[Example] = examples! {
-    "ikrpn.dot", "analyze", "The 132 kV grid of the Iraqi Kurdistan Region";
+    "ikrpn.dot", "analyze", "The 132 kV grid of Iraqi Kurdistan";
     "ikrpn-plants.dot", "analyze", "The same, fed by its two hydro plants";
-    "ikrpn-schedule.csv", "outages --schedule", "A maintenance plan for it, with one bad overlap";
+    "ikrpn-schedule.csv", "outages --schedule", "A plan for it, with one bad overlap";
     "ikrpn-requests.csv", "schedule --requests", "Five outages to place in two weeks";
     "ikrpn-candidates.csv", "reinforce --candidates", "Five new lines, with their costs";
     "bridge.dot", "analyze", "The five-branch bridge";
-    "substation.dot", "interruptions", "A substation whose breakers and busbars can fail";
+    "substation.dot", "interruptions", "A substation with breakers and busbars";
     "station-single.dot", "interruptions", "A station with a single busbar";
     "station-sectionalised.dot", "interruptions", "The same with its busbar in two sections";
     "station-ring.dot", "interruptions", "The same as a ring bus";
@@ -37,7 +37,7 @@ const EXAMPLES: &[Example] = examples! {
     "station-double.dot", "interruptions", "The same with two breakers a circuit";
     "rbts-bus2.dot", "interruptions", "The four feeders at bus 2 of the RBTS";
     "rbts.dot", "composite", "The Roy Billinton Test System, with ratings";
-    "rbts-groups.csv", "analyze --data", "Its two double circuits, as common-cause groups";
+    "rbts-groups.csv", "analyze --data", "Its double circuits, as common causes";
     "storms.csv", "analyze --data", "Assumed adverse weather, for any network";
     "triangle.dot", "composite --flow dc", "Three lines, of which one does better out";
     "al-qudus-present.csv", "adequacy", "The Al-Qudus plant before its expansion";

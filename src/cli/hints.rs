@@ -31,7 +31,9 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
     Some(match (diagnostic.code(), value) {
         (Code::MissingColumn, Some(_)) => "for that, put it after --data".to_owned(),
         (Code::UnreadTable, Some(_)) => "for that, put its file after --data".to_owned(),
-        (Code::NoSource, value) => format!("or name one with --source {}", value.as_deref().unwrap_or("NODE")),
+        (Code::NoSource, value) => {
+            format!("that table goes after --data; or name one with --source {}", value.as_deref().unwrap_or("NODE"))
+        }
         (Code::NotANetwork, _) => "leave out --data, --source and --target".to_owned(),
         (Code::NoLoadPoint, _) => "or name one with --target NODE".to_owned(),
         (Code::SeveralLoadPoints, Some(node)) => format!("use --target {node}"),

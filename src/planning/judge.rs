@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::{
     base::{Diagnostic, Estimate, Result, Settings, Stop, Warnings},
     composite,
-    connectivity::analysis::analyze_alone,
+    connectivity::analysis::{Caveat, analyze_alone},
     interruptions::{self, Index},
     model::{Period, Study},
 };
@@ -69,7 +69,7 @@ impl Judge {
         let ((figure, stop), notes, warnings) = match self {
             Self::Connectivity => {
                 let analysis = analyze_alone(study, settings)?;
-                ((analysis.system.unreliability, analysis.stopped), Vec::new(), Vec::new())
+                ((analysis.system.unreliability, analysis.stopped), self.caveats(study), Vec::new())
             }
             Self::Interruptions(options) => {
                 let result = interruptions::assess(study, options, settings)?;
@@ -80,6 +80,12 @@ impl Judge {
             }
         };
         Ok(Outline { figure, stop, notes, warnings })
+    }
+
+    /// What connectivity leaves out of a study. The other models have notes of their own.
+    pub(super) fn caveats(&self, study: &Study) -> Vec<String> {
+        let caveats = if let Self::Connectivity = self { Caveat::of(study) } else { Vec::new() };
+        caveats.iter().map(Caveat::to_string).collect()
     }
 
     /// Those of a study, and of any load.

@@ -190,7 +190,7 @@ impl<'a> Printer<'a> {
     pub fn best_plan(result: &'a BestPlan) -> Self {
         let view = move |top| PlanView { result, top };
         Self {
-            notes: view(None).findings(),
+            notes: [view(None).findings(), result.notes.clone()].concat(),
             shortfalls: view(None).shortfall().into_iter().collect(),
             ..Self::new(move |top, _| view(top))
         }

@@ -360,3 +360,20 @@ fn a_difference_within_the_intervals_is_undecided() {
     assert_relative_eq!(number(&case["change"]), (0.01 - 0.1) * 80.0, max_relative = 1e-9);
     assert_eq!(ids(&case["added"]), ["Plant.2"]);
 }
+
+#[test]
+fn a_decision_by_connectivity_says_what_that_leaves_out() {
+    let scratch = Scratch::new();
+    let requests = scratch.file("requests.csv", "id,duration,earliest,latest\n1,2,2027-03-01,2027-03-05\n");
+    let runs: [(&[&str], &str, &str); 3] = [
+        (&["compare", "networks/station-ring.dot", "networks/station-double.dot"], "ties stay open", "interruptions"),
+        (&["reinforce", "networks/station-ring.dot", "--new-lines"], "ties stay open", "interruptions"),
+        (&["schedule", "networks/rbts.dot", "--requests", &requests], "ratings are not applied", "composite"),
+    ];
+    for (run, caveat, model) in runs {
+        assert!(json(run)["notes"].to_string().contains(caveat), "{run:?}");
+        let output = gridrel(run).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).replace('\n', " ").contains(caveat), "{run:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(&format!("use --by {model}")), "{run:?}");
+    }
+}

@@ -46,6 +46,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let studies = paths.iter().map(read).collect::<Result<Vec<Study>>>()?;
     let (judge, names) = (args.model.judge(Some(&args.interruptions), session)?, names(&paths));
     args.output.check(session)?;
+    args.model.suggest(&studies[0], true, session);
     let cases: Vec<(&str, &Study)> = names.iter().map(String::as_str).zip(&studies).collect();
     let mut result = compare(&cases, &judge, &args.solver.settings(session))?;
     args.kind.apply(|kind| result.keep_kind(&studies, kind))?;

@@ -44,10 +44,8 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
 }
 
 fn list(out: &mut dyn Write) -> io::Result<()> {
-    let row = |example: &Example| {
-        let format = example.file()[example.name().len() + 1..].to_uppercase();
-        vec![example.name().to_owned(), format, example.command.to_owned(), example.about().to_owned()]
-    };
-    table(out, &[Name("Name"), Name("Form"), Name("For"), Name("What it is")], bundled::all().iter().map(row))?;
+    let row =
+        |example: &Example| vec![example.name().to_owned(), example.command.to_owned(), example.about().to_owned()];
+    table(out, &[Name("Name"), Name("For"), Name("What it is")], bundled::all().iter().map(row))?;
     writeln!(out, "\n`gridrel example NAME` writes one out, as in: gridrel example ikrpn | gridrel analyze -")
 }

@@ -49,6 +49,7 @@ pub fn run(args: &Args, session: &mut Session) -> Result<()> {
     let candidates = args.works.read(session)?;
     let (judge, options) = (args.model.judge(Some(&args.interruptions), session)?, args.works.options(&args.study)?);
     args.output.check(session)?;
+    args.model.suggest(&study, true, session);
     args.map.iter().try_for_each(|path| session.check_output(path))?;
 
     let settings = args.solver.settings(session);

@@ -85,6 +85,7 @@ impl Args {
         let network = self.study.network.read(session)?;
         let study = self.study.build(network, &requests.ids().collect::<Vec<_>>(), session)?;
         let judge = self.model.judge(None, session)?;
+        self.model.suggest(&study, false, session);
         self.output.check(session)?;
         schedule(&study, requests, &judge, options, &self.solver.settings(session))
     }

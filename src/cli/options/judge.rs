@@ -4,6 +4,7 @@ use super::{CompositeOptions, InterruptionOptions, Model, StudyOptions};
 use crate::{
     base::{Code, Diagnostic, Result},
     cli::session::Session,
+    connectivity::analysis::Caveat,
     model::Study,
     planning::Judge,
 };
@@ -42,6 +43,16 @@ impl ModelOptions {
             }
             Model::Composite => Judge::Composite(self.composite.options(session)?),
         })
+    }
+
+    /// Where no model was named, says which one would use more of what the network has.
+    pub fn suggest(&self, study: &Study, can_switch: bool, session: &Session) {
+        let caveats = if self.named().is_none() { Caveat::of(study) } else { Vec::new() };
+        if can_switch && caveats.contains(&Caveat::SwitchgearIgnored) {
+            session.note("this is judged by connectivity; use --by interruptions to apply the breakers and switches");
+        } else if caveats.contains(&Caveat::RatingsIgnored) {
+            session.note("this is judged by connectivity; use --by composite to apply the ratings, and get MW");
+        }
     }
 
     /// The study, with the warnings that suit the model.

@@ -199,7 +199,7 @@ impl StudyBuilder {
         if sources.is_empty() {
             let example = network.nodes().first().map_or("NODE".to_owned(), |node| node.name.clone());
             return Err(Diagnostic::new(Code::NoSource, "the network has no source")
-                .with_help("give a node source=true in the file")
+                .with_help("give a node source=true in the file, or in a table with the columns bus and source")
                 .suggesting(example)
                 .at(network.place.clone())
                 .into());

@@ -128,7 +128,7 @@ fn solve(study: &Study, judge: &Judge, settings: &Settings) -> Result<Solved> {
                     .map(|own| (own.kind, own.id, Some(own.label), own.improvement_potential))
                     .collect(),
                 stop: result.stopped,
-                notes: Vec::new(),
+                notes: judge.caveats(study),
                 warnings: Vec::new(),
             }
         }

@@ -90,7 +90,7 @@ pub fn schedule(
     match judge {
         Judge::Connectivity => {
             let model = Connectivity::new(problem, study, components, &plan, settings)?;
-            subject.solve(problem, &model, plan, settings)
+            Ok(BestPlan { notes: judge.caveats(study), ..subject.solve(problem, &model, plan, settings)? })
         }
         Judge::Composite(own) => {
             let outline = composite::outline(study, own, settings)?;
@@ -198,6 +198,7 @@ impl Subject<'_> {
         });
         let [first_day, last_day] = problem.days(&(0..problem.slots()));
         Ok(BestPlan {
+            notes: Vec::new(),
             plan,
             objective: self.objective,
             first_day,

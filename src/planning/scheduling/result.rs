@@ -128,6 +128,8 @@ pub struct BestPlan {
     pub earliest_loses_more: bool,
     /// The load that the plan loses for certain, in the order of time.
     pub losses: Vec<Sacrifice>,
+    /// What the model leaves out.
+    pub notes: Vec<String>,
     pub(crate) phases: Vec<Phase>,
     /// That of the network or the fleet.
     pub(crate) name: String,
@@ -208,6 +210,7 @@ impl Serialize for BestPlan {
         map.serialize_entry("earliest_loses_more", &self.earliest_loses_more)?;
         map.serialize_entry("plan", &self.plan)?;
         map.serialize_entry("losses", &self.losses)?;
+        map.serialize_entry("notes", &self.notes)?;
         map.serialize_entry("warnings", &self.all_warnings)?;
         map.end()
     }

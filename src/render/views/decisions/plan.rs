@@ -194,7 +194,8 @@ impl View for PlanView<'_> {
         if count > 0 {
             title(out, "Why they start no earlier", count, reasons.len())?;
         }
-        reasons[..count].iter().try_for_each(|sentence| paragraph(out, sentence))
+        reasons[..count].iter().try_for_each(|sentence| paragraph(out, sentence))?;
+        self.result.notes.iter().try_for_each(|note| writeln!(out).and_then(|()| paragraph(out, note)))
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
