@@ -96,6 +96,15 @@ def test_loads_may_be_a_series():
     )
 
 
+def test_generation_may_be_a_series_of_its_own():
+    hours = pd.Series(60.0, pd.date_range("2027-01-01", periods=48, freq="h"))
+    wind = pd.Series([0.0, 20.0] * 24, hours.index, name="wind")
+    for given in (wind, [wind], {"wind": wind.rename(None)}, {"wind": pd.DataFrame({"N": wind / 4, "S": wind * 0.75})}):
+        plans = gridrel.adequacy("2x50@0.1", load_file=hours, net_of=given).plans
+        assert plans["lole_hours"].item() == pytest.approx(24 * (0.19 + 0.01))
+        assert "capacity_credit_mw:wind" in plans
+
+
 def test_a_grid_keeps_what_was_read(tmp_path, monkeypatch):
     (tmp_path / "grid.dot").write_text('graph { P [units="plant.csv"]; A [demand=5]; P -- A [id=L] }')
     (tmp_path / "plant.csv").write_text("capacity_mw,forced_outage_rate\n10,0.1\n")

@@ -137,4 +137,6 @@ pub enum Code {
     NoPlan,
     /// A result falls short of what was asked for, as at a limit. Its bounds still hold.
     Incomplete,
+    /// Some units are in the fleet, and their output is also taken off the load.
+    CountedTwice,
 }

@@ -49,7 +49,10 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
         (Code::NoDemand, _) => "a separate table goes after --data".to_owned(),
         (Code::NoLoad, _) => "add --load MW or --load-file FILE".to_owned(),
         (Code::GenerationIgnored, Some(headers)) => format!("`gridrel adequacy` does so with --net-of {headers}"),
-        (Code::NeverFailing, Some(_)) => "put that table after --data, and the output after --net-of".to_owned(),
+        (Code::NeverFailing, Some(_)) => {
+            "put that table after --data; or in `gridrel adequacy`, use --leave-out TYPE and --net-of FILE".to_owned()
+        }
+        (Code::CountedTwice, Some(names)) => format!("use --leave-out {names}"),
         (Code::PeakMismatch, Some(peak)) => format!("add --peak {peak}"),
         (Code::DeratedStates, _) => "use --method auto or --method monte-carlo".to_owned(),
         (Code::PoorFit, _) => "use --method binomial".to_owned(),

@@ -26,8 +26,8 @@ use readers::Input;
 #[cfg(feature = "cli")]
 pub(crate) use tables::holds_units;
 pub use tables::{
-    ColumnChoices, Content, apply_data, read_any, read_candidates, read_fleet, read_fleet_with_data, read_loads,
-    read_loads_net_of, read_requests, read_schedule,
+    ColumnChoices, Content, apply_data, leave_out, read_any, read_candidates, read_fleet, read_fleet_with_data,
+    read_loads, read_loads_net_of, read_requests, read_schedule,
 };
 
 use crate::{

@@ -56,6 +56,8 @@ pub(crate) enum Timing {
 #[derive(Clone, Debug)]
 pub(crate) struct Generation {
     pub name: String,
+    /// The headers of the columns that were summed, which may be the names of units.
+    pub columns: Vec<String>,
     /// By row. It is negative where a plant at rest draws power.
     pub watts: Vec<i64>,
 }

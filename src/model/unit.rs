@@ -1,8 +1,8 @@
 //! Generating units and fleets of them.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
-use super::{Availability, FailureData, Megawatts, Network, Sparse, Traits};
+use super::{Availability, FailureData, LoadSeries, Megawatts, Network, Sparse, Traits};
 use crate::base::{Code, Diagnostic, Place, Result, wording::counted};
 
 /// One generating unit.
@@ -228,6 +228,31 @@ impl Fleet {
     /// A unit's name, or else its position counted from 1.
     pub(crate) fn unit_id(&self, index: usize) -> String {
         self.units[index].name.clone().unwrap_or_else(|| (index + 1).to_string())
+    }
+
+    /// A warning if the output of some units is also taken off the load.
+    pub(crate) fn counted_twice(&self, loads: &LoadSeries) -> Option<Diagnostic> {
+        let columns: BTreeSet<&String> = loads.net_of.iter().flat_map(|output| &output.columns).collect();
+        let is_twice = |unit: &Unit| unit.name.as_ref().is_some_and(|name| columns.contains(name));
+        let may_run = |unit: &Unit| unit.failure.is_none_or(|failure| failure.availability.p() > 0.0);
+        let twice: Vec<&Unit> = self.units.iter().filter(|unit| is_twice(unit) && may_run(unit)).collect();
+        let place = twice.first()?.place.clone();
+        // A type stands for its units where it has no others.
+        let is_whole =
+            |kind: &&String| self.units.iter().all(|unit| unit.kind.as_ref() != Some(kind) || is_twice(unit));
+        let names = twice.iter().filter_map(|unit| unit.kind.as_ref().filter(is_whole).or(unit.name.as_ref()));
+        let names: Vec<&str> = names.map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
+        let total: Megawatts = twice.iter().map(|unit| unit.capacity).sum();
+        let message = format!(
+            "{total} MW in {} counts twice: in the fleet, and as output that is taken off the load",
+            counted(twice.len(), "unit")
+        );
+        Some(
+            Diagnostic::new(Code::CountedTwice, message)
+                .with_help("leave them out of the fleet")
+                .suggesting(names.join(","))
+                .at(place),
+        )
     }
 
     /// Fails unless there is capacity, and every unit has failure data.

@@ -385,6 +385,56 @@ fn a_schedule_of_units_falls_in_every_year_of_a_series_that_lacks_its_dates() {
 }
 
 #[test]
+fn generation_in_a_file_of_its_own_is_matched_by_its_times() {
+    let (scratch, start) = (Scratch::new(), date(2027, 3, 1).at(0, 0, 0, 0));
+    let loads = table("time,load_mw", hours(start, 48).map(|(n, time)| format!("{time},{}", load(n))));
+    let expected: f64 = (0..48).map(|n| lolp(load(n) - wind(n) - 10.0)).sum();
+    // It starts a day before the load, and ends a day after.
+    let rows = |row: fn(f64) -> String| {
+        hours(start.yesterday().unwrap(), 96).map(move |(n, time)| format!("{time},{}", row(wind(n + 1))))
+    };
+    let layouts = [
+        table("time,North (kW),South", rows(|wind| format!("{},10", wind * 1e3))),
+        table("time,North,South,Total", rows(|wind| format!("{wind},10,{}", wind + 10.0))),
+        table("time,mw", rows(|wind| format!("{}", wind + 10.0))),
+        table("mw", (0..48).map(|n| format!("{}", wind(n) + 10.0))),
+    ];
+    for layout in &layouts {
+        let result = adequacy(&loads, &["--net-of", &scratch.file("wind.csv", layout)]);
+        assert_close(&result["plans"][0]["lole_hours"], expected);
+        assert_eq!((&result["plans"][0]["net_of"][0]["name"], warnings(&result)), (&"wind".into(), String::new()));
+    }
+    let faults = [
+        (layouts[2].replace("2027-03-0", "2026-03-0").replace("2027-02", "2026-02"), "no row for 1 March 2027, 00:00"),
+        (layouts[2].replace(":00:00,", ":00:00+01:00,"), "offset from UTC"),
+        (layouts[2].replace("time,mw", "time,load_mw"), "is a load"),
+        ("hour,mw\n1,5\n2,5\n".to_owned(), "has 2 rows, but the load has 48"),
+        ("date,mw\n2027-03-01,5\n2027-03-02,5\n".to_owned(), "wind.csv"),
+    ];
+    for (text, words) in faults {
+        let message = refused(&loads, &["--net-of", &scratch.file("wind.csv", text)]);
+        assert!(message.contains(words), "{message}");
+    }
+    let file = scratch.file("wind.csv", &layouts[0]);
+    assert!(refused(&loads, &["--net-of", &file, "-o", &file]).contains("never overwritten"));
+}
+
+#[test]
+fn units_whose_output_is_taken_off_the_load_are_warned_of_until_left_out() {
+    let scratch = Scratch::new();
+    let units = scratch.file("units.csv", "name,type,count,mw,FOR\nG,steam,3,60,0.04\nW,Wind,1,60,0\n");
+    let loads = scratch.file("loads.csv", "hour,load_mw\n1,130\n2,130\n");
+    let run = ["adequacy", &units, "--load-file", &loads, "--net-of", &scratch.file("wind.csv", "hour,W\n1,0\n2,20\n")];
+    assert!(warnings(&json(&run)).contains("60 MW in 1 unit counts twice"));
+    for name in ["wind", "W"] {
+        let result = json(&[&run[..], &["--leave-out", name]].concat());
+        assert_close(&result["plans"][0]["lole_hours"], lolp_of(3, 130.0) + lolp_of(3, 110.0));
+        assert_eq!(warnings(&result), "");
+    }
+    assert!(refusal(&[&run[..], &["--leave-out", "Wnid"]].concat()).contains("Wind"));
+}
+
+#[test]
 fn the_advice_on_units_that_never_fail_works_when_followed() {
     let scratch = Scratch::new();
     let units = scratch.file("units.csv", "name,type,count,mw,FOR\nG,steam,3,60,0.04\nW,Wind,1,60,0\n");
@@ -493,6 +543,16 @@ fn rts_gmlc_has_its_indices_with_and_without_wind_solar_and_hydro() {
     assert_relative_eq!(number(&all["net_of"][0]["capacity_credit_mw"]), 1022.47, epsilon = 5e-3);
     let uncertain = rts_gmlc(&totals, &["--net-of", ALL_FOUR, "--load-uncertainty", "0.0768"]);
     assert_indices(&uncertain, [0.10004825, 0.28236728, 57.941619]);
+}
+
+#[test]
+#[ignore = "needs GRIDREL_DATA"]
+fn rts_gmlc_has_the_same_indices_from_its_own_files() {
+    let file = |name: &str| data(&format!("rts-gmlc-hourly/DAY_AHEAD_{name}.csv"));
+    let (units, outputs) = (data("rts-gmlc/gen.csv"), ["wind", "pv", "rtpv", "hydro"].map(file).join(","));
+    let run = ["adequacy", &units, "--load-file", &file("regional_Load"), "--net-of", &outputs];
+    let result = json(&[&run[..], &["--leave-out", "WIND,PV,RTPV,HYDRO,ROR,CSP,STORAGE"]].concat());
+    assert_indices(&result["plans"][0], [0.00088389490, 0.0018980821, 0.23380932]);
 }
 
 /// Gene Preston's case, with 810 MW of wind and 250 MW each of PV and rooftop PV.

@@ -148,12 +148,13 @@ def _flags(command: str, options: Mapping[str, Any], stage: Stage) -> Iterator[s
 
 def _values(option: Option, value: Any) -> list[Any]:
     """Each value for which the option is given once."""
-    if option.name == "load-file" and isinstance(value, np.ndarray | list | tuple):
-        return [pd.Series(value)]
+    if option.name == "net-of" and isinstance(value, Mapping):
+        return [snapshot_of(table, "net_of", name) for name, table in value.items()]
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and option.name == "set"):
         pairs = [f"{key}={own}" for key, own in value.items()]
         return pairs if option.is_repeatable else [",".join(pairs)]
-    is_one = isinstance(value, str | pd.DataFrame) or (isinstance(value, pd.Series) and option.is_path)
+    takes_table = option.is_path or option.name == "net-of"
+    is_one = isinstance(value, str | pd.DataFrame) or (isinstance(value, pd.Series) and takes_table)
     values = [value] if is_one or not isinstance(value, Iterable) else list(value)
     # With none, the command would take the network's own, or every one.
     if not values and option.name in ("source", "target", "together"):
@@ -180,14 +181,20 @@ def _word(value: Any, name: str, stage: Stage) -> str:
     raise UsageError(f"{name} cannot be of the type {type(value).__name__}", help=help)
 
 
-def snapshot_of(table: pd.DataFrame | pd.Series[Any], name: str) -> Snapshot:
-    """A table as a file, which has the name in its `attrs`, or else this one."""
-    if isinstance(table, pd.Series):
-        table = table.to_frame("load_mw" if name == "load_file" else table.name)
-    file = f"{file_name(table.attrs.get('name', name))}.csv"
+def snapshot_of(table: pd.DataFrame | pd.Series[Any], keyword: str, name: str | None = None) -> Snapshot:
+    """A table as a file. That is called `name`, or as the table's `attrs` say, or else after its keyword."""
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise UsageError(f"{keyword} cannot hold the type {type(table).__name__}", help="give a DataFrame or a Series")
+    if isinstance(table, pd.Series) and keyword in ("load_file", "net_of"):
+        name = name or (table.name if keyword == "net_of" and isinstance(table.name, str) else None)
+        # A name of text may state a unit or a period.
+        table = table.to_frame(table.name if isinstance(table.name, str) else "mw")
+    elif isinstance(table, pd.Series):
+        table = table.to_frame()
+    file = f"{file_name(name or table.attrs.get('name', keyword))}.csv"
     return Snapshot(file, {file: as_csv(table)}, rows={file: table.index.tolist()})
 
 
 def file_name(name: object) -> str:
     """A name with only the characters that every system allows in a file's."""
-    return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", str(name))[:60].strip(" .") or "grid"
+    return re.sub(r'[\\/:*?"<>|,\x00-\x1f]', "_", str(name))[:60].strip(" .") or "grid"

@@ -19,7 +19,7 @@ Names: TypeAlias = Name | Iterable[Name]
 Share: TypeAlias = float | str
 """A number from 0 to 1, or text such as `"5%"`."""
 Shares: TypeAlias = Share | Iterable[Share]
-Loads: TypeAlias = Table | Series | Iterable[float]
+Loads: TypeAlias = Table | Series
 Measure: TypeAlias = Literal["criticality", "birnbaum", "raw", "rrw", "improvement-potential"]
 
 
@@ -130,12 +130,13 @@ class _Candidates(TypedDict, total=False):
 
 class _Fleet(_Tables, _Limits, _Chart, total=False):
     unit_outage_rate: Share
+    leave_out: Names
     step: float
 
 
 class _NetLoad(TypedDict, total=False):
     load: float
-    net_of: str | Iterable[str]
+    net_of: Loads | Iterable[Loads] | Mapping[str, pd.DataFrame | Series]
     load_uncertainty: Share
 
 
@@ -202,6 +203,7 @@ class ScheduleOptions(_Judge, _NetLoad, _Chart, total=False):
 
     by: Literal["connectivity", "composite"]
     requests: Table
+    leave_out: Names
     step: Literal["day", "week"]
     max_concurrent: int
 

@@ -34,9 +34,9 @@ pub struct Args {
     /// Scale the load to this peak
     #[arg(long, value_name = "MW", value_parser = value::megawatts, allow_negative_numbers = true, help_heading = "Load")]
     peak: Option<Megawatts>,
-    /// Take these columns of the load file off the load, such as wind, and give each one's capacity
-    /// credit; A+B counts as one
-    #[arg(long, value_name = "HEADER,...", value_delimiter = ',', requires = "load_file", help_heading = "Load")]
+    /// Take generation such as wind off the load, and give each one's capacity credit: columns of the
+    /// load file, where A+B counts as one, or files with the same times, such as wind.csv
+    #[arg(long, value_name = "HEADER|FILE,...", value_delimiter = ',', requires = "load_file", help_heading = "Load")]
     net_of: Vec<String>,
     /// Take units away on these dates: a table with the columns id, start and end
     #[arg(long, value_name = "FILE")]

@@ -43,10 +43,14 @@ pub struct Args {
     #[arg(long, value_name = "MW", value_parser = value::positive_megawatts, help_heading = "Load")]
     #[arg(conflicts_with_all = ["load_file", "peak", "by", "with_ratings"])]
     load: Option<Megawatts>,
-    /// For units alone: take these columns of the load file off the load, such as wind
-    #[arg(long, value_name = "HEADER,...", value_delimiter = ',', requires = "load_file", help_heading = "Load")]
+    /// For units alone: take generation off the load: columns of the load file, or files such as wind.csv
+    #[arg(long, value_name = "HEADER|FILE,...", value_delimiter = ',', requires = "load_file", help_heading = "Load")]
     #[arg(conflicts_with_all = ["by", "with_ratings"])]
     net_of: Vec<String>,
+    /// For units alone: leave out the units with these names or of these types
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = "Failure data")]
+    #[arg(conflicts_with_all = ["by", "with_ratings"])]
+    leave_out: Vec<String>,
     /// For units alone: add a normal forecast error with this standard deviation, such as 0.02 of the load
     #[arg(long, value_name = "SHARE", conflicts_with_all = ["by", "with_ratings"], help_heading = "Load")]
     load_uncertainty: Option<String>,
@@ -78,7 +82,8 @@ impl Args {
         let composite = &self.model.composite;
         let has_load =
             composite.load_file.is_some() || composite.peak.or(self.load).is_some() || self.load_uncertainty.is_some();
-        self.model.named().is_none() && has_load || input::holds_units(&self.study.network.network)
+        self.model.named().is_none() && (has_load || !self.leave_out.is_empty())
+            || input::holds_units(&self.study.network.network)
     }
 
     fn of_network(&self, requests: &Requests, options: &ScheduleOptions, session: &mut Session) -> Result<BestPlan> {
@@ -97,7 +102,11 @@ impl Args {
                 Diagnostic::new(Code::InvalidSetting, "units alone are judged by their LOLE, with no network");
             return Err(refusal.with_help("leave out the options of a network, or give one and --by composite").into());
         }
-        let fleet = FleetOptions { data: study.network.data.clone(), unit_outage_rate: study.unit_outage_rate.clone() };
+        let fleet = FleetOptions {
+            data: study.network.data.clone(),
+            unit_outage_rate: study.unit_outage_rate.clone(),
+            leave_out: self.leave_out.clone(),
+        };
         let fleet = fleet.read(&study.network.network.to_string_lossy(), session)?;
         if !fleet.branches.is_empty() {
             session.note("only the units are judged, by their LOLE; --by composite judges the network too");

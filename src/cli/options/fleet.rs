@@ -21,6 +21,9 @@ pub struct FleetOptions {
     /// Give this forced outage rate to the units that have no data
     #[arg(long, value_name = "Q", allow_negative_numbers = true, help_heading = "Failure data")]
     pub unit_outage_rate: Option<String>,
+    /// Leave out the units with these names or of these types, as when their output is taken off the load
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = "Failure data")]
+    pub leave_out: Vec<String>,
 }
 
 impl FleetOptions {
@@ -33,6 +36,7 @@ impl FleetOptions {
         if let Some(folder) = Path::new(units).parent().and_then(Path::file_name).filter(|_| fleet.name == "units") {
             fleet.name = folder.to_string_lossy().into_owned();
         }
+        input::leave_out(&mut fleet, &self.leave_out)?;
         session.relay(&fleet.notes, fleet.warnings());
         if let Some(q) = &self.unit_outage_rate {
             fleet.set_default_availability(Availability::parse(q, "--unit-outage-rate")?.complement());

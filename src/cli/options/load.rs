@@ -19,6 +19,7 @@ pub fn read_loads(path: &Path, session: &mut Session) -> Result<LoadSeries> {
 pub fn read_loads_net_of(path: &Path, generation: &[String], session: &mut Session) -> Result<LoadSeries> {
     let loads = input::read_loads_net_of(path, generation)?;
     session.protect([path]);
+    session.protect(generation);
     session.relay(&loads.notes, loads.warnings());
     Ok(loads)
 }

@@ -113,6 +113,7 @@ pub fn adequacy(fleets: &[Fleet], options: &AdequacyOptions) -> Result<Adequacy>
     let mut warnings = Warnings::of(fleets.iter().flat_map(Fleet::warnings));
     if let Some(Load::Series(series)) = load {
         warnings = warnings.and(series.warnings());
+        own_warnings.extend(fleets.iter().filter_map(|fleet| fleet.counted_twice(series)));
     }
     let (load, criteria) = (load.map(Load::span), study.criteria);
     let definitions = BTreeMap::new();

@@ -41,7 +41,7 @@ pub fn read_any(path: impl AsRef<Path>) -> Result<Content> {
     if schema == Some(&UNITS) {
         fleet::from_table(&input, remarks).map(Content::Fleet)
     } else if schema == Some(&LOADS) {
-        loads::from_sheets(&source::sheets(&input)?, &[], remarks).map(Content::Loads)
+        loads::from_sheets(&source::sheets(&input)?, remarks).map(Content::Loads)
     } else if schema == Some(&SCHEDULE) {
         schedule::from_sheets(&source::sheets(&input)?, remarks).map(Content::Schedule)
     } else if schema == Some(&REQUESTS) {

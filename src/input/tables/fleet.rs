@@ -1,6 +1,6 @@
 //! A fleet from the inline form, a unit table or a network.
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 use super::{
     apply_data,
@@ -9,9 +9,12 @@ use super::{
     units,
 };
 use crate::{
-    base::{Code, Result},
+    base::{
+        Code, Diagnostic, Result,
+        wording::{counted, did_you_mean, listed},
+    },
     input::{Input, attributes::never_failing, inline, limits, network_from},
-    model::{Fleet, Network, Unit},
+    model::{Fleet, Megawatts, Network, Unit},
 };
 
 /// Reads units from the inline form `6x125@0.092,4x43@0.074`, or from the path of a unit table or
@@ -54,6 +57,33 @@ pub fn read_fleet_with_data(units: &str, data: &[impl AsRef<Path>]) -> Result<Fl
     fleet.units = std::mem::take(&mut network.node(&fleet.name).units);
     (fleet.warnings, fleet.notes, fleet.files) = (network.warnings, network.notes, network.files);
     Ok(fleet)
+}
+
+/// Takes the units with these names or of these types out of a fleet. It is an error if one names none.
+pub fn leave_out(fleet: &mut Fleet, names: &[String]) -> Result<()> {
+    if names.is_empty() {
+        return Ok(());
+    }
+    // A unit with no name goes by its place in the fleet, which must not change.
+    (0..fleet.units.len()).for_each(|at| fleet.units[at].name = Some(fleet.unit_id(at)));
+    let is_named = |unit: &Unit, name: &String| {
+        unit.name.as_ref() == Some(name) || unit.kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case(name))
+    };
+    if let Some(name) = names.iter().find(|name| !fleet.units.iter().any(|unit| is_named(unit, name))) {
+        let kinds: BTreeSet<&str> = fleet.units.iter().filter_map(|unit| unit.kind.as_deref()).collect();
+        let units = || fleet.units.iter().filter_map(|unit| unit.name.as_deref());
+        let help = did_you_mean(name, kinds.iter().copied().chain(units()))
+            .unwrap_or_else(|| format!("it has {}", listed(kinds.iter().copied().chain(units()), 16)));
+        let message = format!("{} has no unit or type \"{name}\"", fleet.name);
+        return Err(Diagnostic::new(Code::UnknownName, message).with_help(help).into());
+    }
+    let stale = never_failing(&fleet.units);
+    fleet.warnings.retain(|own| stale.as_ref().is_none_or(|stale| own.message() != stale.message()));
+    let gone: Vec<Unit> = fleet.units.extract_if(.., |unit| names.iter().any(|name| is_named(unit, name))).collect();
+    let total: Megawatts = gone.iter().map(|unit| unit.capacity).sum();
+    fleet.notes.push(format!("{}: {total} MW in {} is left out", fleet.name, counted(gone.len(), "unit")));
+    fleet.warnings.extend(never_failing(&fleet.units));
+    Ok(())
 }
 
 /// The units of a table that a node names: all of them, or if it has a column `bus`, those at the node.

@@ -24,7 +24,7 @@ pub use content::{Content, read_any};
 #[cfg(feature = "cli")]
 pub(crate) use fleet::holds_units;
 pub(super) use fleet::units_from_file;
-pub use fleet::{read_fleet, read_fleet_with_data};
+pub use fleet::{leave_out, read_fleet, read_fleet_with_data};
 pub use layer::ColumnChoices;
 pub(crate) use layer::guarded;
 pub(super) use layer::{ascii, is_workbook};

@@ -131,6 +131,7 @@ pub fn schedule_fleet(
     )?;
     let plan = first_plan(problem, settings)?;
     let series = if let Load::Series(series) = load { Some(series) } else { None };
+    warnings.extend(series.and_then(|series| fleet.counted_twice(series)));
     let is_daily = series.is_some_and(|series| series.period == Period::Day);
     let rest = problem.slots()..risks.periods();
     let outside = match risks.table(&[], &settings.control)? {

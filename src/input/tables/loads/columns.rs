@@ -37,8 +37,48 @@ impl<'a> Powers<'a> {
         Ok(Self(powers))
     }
 
-    pub fn generation(&self) -> impl Iterator<Item = &str> {
-        self.0[1..].iter().map(|(name, _)| name.as_str())
+    /// For a table of generation alone: no load, and the sum of its plants.
+    pub fn of_output(table: &Table<'a>, rows: &[Row<'_>], name: &str, notes: &mut Vec<String>) -> Result<Self> {
+        let mut columns = table.spare();
+        columns.retain(|&column| table.holds_numbers(column));
+        let has_actuals = columns.iter().any(|column| !column.says(FORECAST) && !column.says(NO_LOAD));
+        for other in columns.extract_if(.., |column| column.says(NO_LOAD) || has_actuals && column.says(FORECAST)) {
+            let message = format!("the column \"{}\" is not taken for a plant's output", other.header());
+            let warning = table.place_of(other).about(Code::Ignored, message, "if it is one, give it another header");
+            table.warn(warning.or_ignoring(other.header()));
+        }
+        columns.extend(table.columns_for(Field::Load));
+        let refuse = |message: String, help| Err(table.header_place().error(Code::MissingColumn, message, help));
+        if let Some(load) = columns.iter().find(|column| column.says(LOAD)) {
+            let help = "keep only the times and the generation in this file";
+            return refuse(format!("the column \"{}\" is a load, and no generation", load.header()), help);
+        }
+        if columns.is_empty() {
+            let help = "give the times, and a column in MW for each plant or for all";
+            return refuse("the table has no column of generation".to_owned(), help);
+        }
+        columns.iter().for_each(|&column| _ = table.adopt(column));
+        let headers: Vec<&str> = columns.iter().map(|column| column.header()).collect();
+        let total = if columns.len() > 1 { find_total(&headers, &figures(&columns, rows)?) } else { Total::None };
+        let is_total = |at: usize| format!("the column \"{}\" is taken for the sum of the others", headers[at]);
+        match total {
+            Total::Certain(at) => notes.push(is_total(at)),
+            Total::Likely(at) => {
+                let warning = table.place_of(columns[at]).about(Code::Doubtful, is_total(at), "check that");
+                table.warn(warning.or_ignoring(headers[at]));
+            }
+            Total::None => {}
+        }
+        if let Total::Certain(at) | Total::Likely(at) = total {
+            columns = vec![columns[at]];
+        }
+        Ok(Self(vec![(String::new(), Vec::new()), (name.to_owned(), columns)]))
+    }
+
+    /// Each kind's name, and the headers of its columns.
+    pub fn generation(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
+        let headers = |columns: &[AnyColumn<'_>]| columns.iter().map(|column| column.header().to_owned()).collect();
+        self.0[1..].iter().map(move |(name, columns)| (name.as_str(), headers(columns)))
     }
 
     /// The row's values, unless a cell is empty.
@@ -90,6 +130,12 @@ fn power(row: Row<'_>, column: AnyColumn<'_>) -> Result<Option<f64>> {
     Ok(Some(number))
 }
 
+/// The figures of each row that has one in every column.
+fn figures(columns: &[AnyColumn<'_>], rows: &[Row<'_>]) -> Result<Vec<Vec<f64>>> {
+    let values = |&row: &Row<'_>| columns.iter().map(|&column| power(row, column).transpose()).collect::<Option<_>>();
+    rows.iter().filter_map(values).collect()
+}
+
 /// The spare column with this header. Its unit may be left out.
 fn named<'a>(table: &Table<'a>, wanted: &str) -> Result<AnyColumn<'a>> {
     let (spare, bare) = (table.spare(), words(wanted));
@@ -110,7 +156,9 @@ fn named<'a>(table: &Table<'a>, wanted: &str) -> Result<AnyColumn<'a>> {
         [&only] => return Ok(only),
         [] => {
             let others = || match spare.is_empty() {
-                true => "every column has a meaning already; add one with that output in MW".to_owned(),
+                true => {
+                    "every column has a meaning already; add one with that output in MW, or name its file".to_owned()
+                }
                 false => format!("the columns that are left are {}", listed(headers(), 12)),
             };
             let help = did_you_mean(wanted, headers()).unwrap_or_else(others);
@@ -161,9 +209,7 @@ fn by_contents<'a>(table: &Table<'a>, rows: &[Row<'_>], notes: &mut Vec<String>)
         }
         return Ok(columns);
     }
-    let values = |&row: &Row<'_>| columns.iter().map(|&column| power(row, column).transpose()).collect::<Option<_>>();
-    let values: Vec<Vec<f64>> = rows.iter().filter_map(values).collect::<Result<_>>()?;
-    let (total, doubted) = match find_total(&headers, &values) {
+    let (total, doubted) = match find_total(&headers, &figures(&columns, rows)?) {
         Total::Certain(at) => {
             notes.push(format!("the column \"{}\" is the sum of the others, and is the load", headers[at]));
             return Ok(vec![columns[at]]);

@@ -1,9 +1,10 @@
 //! Hourly loads or daily peaks, as people write them and as operators publish them.
 //!
 //! `columns` finds the loads and the generation, and `timeline` the time of each row. `steps` puts the
-//! rows in order, and `zones` sums those that have one time.
+//! rows in order, and `zones` sums those that have one time. `outputs` adds generation from other files.
 
 mod columns;
+mod outputs;
 mod steps;
 mod timeline;
 mod weights;
@@ -40,18 +41,35 @@ pub fn read_loads(path: impl AsRef<Path>) -> Result<LoadSeries> {
 }
 
 /// As [`read_loads`], where the columns with these headers are generation, such as wind. `A+B` is one of two columns.
+/// A name that ends as a table's file does, such as `wind.csv`, is a file whose columns are summed.
 ///
 /// [`adequacy`](crate::generation::adequacy) takes them off the load. Other studies use the gross load.
 pub fn read_loads_net_of(path: impl AsRef<Path>, generation: &[String]) -> Result<LoadSeries> {
     let mut remarks = Remarks::default();
-    from_sheets(&source::open(path.as_ref(), &mut remarks)?, generation, remarks)
+    let (files, headers): (Vec<_>, Vec<_>) = generation.iter().cloned().partition(|name| outputs::is_file(name));
+    let mut loads = read_series(&source::open(path.as_ref(), &mut remarks)?, Meant::Load(&headers), remarks)?;
+    files.iter().try_for_each(|file| outputs::add(&mut loads, Path::new(file)))?;
+    Ok(loads)
 }
 
-pub(super) fn from_sheets(sheets: &[Sheet], generation: &[String], mut remarks: Remarks) -> Result<LoadSeries> {
+pub(super) fn from_sheets(sheets: &[Sheet], remarks: Remarks) -> Result<LoadSeries> {
+    read_series(sheets, Meant::Load(&[]), remarks)
+}
+
+/// What a table's figures are.
+#[derive(Clone, Copy)]
+enum Meant<'a> {
+    /// A load, beside the generation with these headers.
+    Load(&'a [String]),
+    /// The generation of this name alone, for a load by this period.
+    Output(&'a str, Period),
+}
+
+fn read_series(sheets: &[Sheet], meant: Meant<'_>, mut remarks: Remarks) -> Result<LoadSeries> {
     let fits = |schema| sheets.iter().any(|sheet| layer::fits(sheet, schema));
     let schema = if !fits(&LOADS) && fits(&TIMED_LOADS) { &TIMED_LOADS } else { &LOADS };
     let (sheet, mut notes) = (source::choose(sheets, schema, None)?, Vec::new());
-    let mut series = Table::read(sheet, schema, &mut remarks, |table| read(table, generation, &mut notes))?;
+    let mut series = Table::read(sheet, schema, &mut remarks, |table| read(table, meant, &mut notes))?;
     if let years @ 1.02.. = series.period.years(series.periods()) {
         notes.push(format!(
             "the series lasts {} years, and its indices are sums over them all",
@@ -64,7 +82,7 @@ pub(super) fn from_sheets(sheets: &[Sheet], generation: &[String], mut remarks: 
     Ok(series)
 }
 
-fn read<'a>(table: &Table<'a>, generation: &[String], notes: &mut Vec<String>) -> Result<LoadSeries> {
+fn read<'a>(table: &Table<'a>, meant: Meant<'_>, notes: &mut Vec<String>) -> Result<LoadSeries> {
     table.require_rows("loads")?;
     let rows: Vec<Row<'_>> = table.rows().collect();
     let is_weighted = weights::are_weights(table, &rows, notes);
@@ -74,8 +92,11 @@ fn read<'a>(table: &Table<'a>, generation: &[String], notes: &mut Vec<String>) -
         zones = Zones::one(rows.len());
         timeline = Timeline::of(table, &rows, &zones, is_weighted, &mut Vec::new())?;
     }
-    let period = period(table, timeline.as_ref().map(|timeline| timeline.period))?;
-    let powers = Powers::find(table, &rows, generation, notes)?;
+    let timed = timeline.as_ref().map(|timeline| timeline.period);
+    let (period, powers) = match meant {
+        Meant::Load(generation) => (period(table, timed)?, Powers::find(table, &rows, generation, notes)?),
+        Meant::Output(name, period) => (timed.unwrap_or(period), Powers::of_output(table, &rows, name, notes)?),
+    };
     let Some(timeline) = timeline.filter(|_| !is_weighted) else {
         zones.warn_if_several(table);
         let values = rows.iter().map(|&row| powers.require(row)).collect::<Result<_>>()?;
@@ -162,8 +183,9 @@ fn assemble(
                     to avoid that, give the gross load, with the generation in columns of its own";
         table.warn(rows[first].place().about(Code::Doubtful, message, help));
     }
-    let output = |(name, at): (&str, usize)| Generation {
+    let output = |((name, columns), at): ((&str, Vec<String>), usize)| Generation {
         name: name.to_owned(),
+        columns,
         watts: values.iter().map(|values| (values[at] * 1e6).round() as i64).collect(),
     };
     series.net_of = powers.generation().zip(1..).map(output).collect();
