@@ -32,7 +32,8 @@ def test_maps_and_reports_show_with_no_file_written(tmp_path, monkeypatch):
     for picture in (gridrel.draw(grid), gridrel.reinforce(grid, new_lines=True, map=True).map):
         assert xml.dom.minidom.parseString(picture._repr_svg_()).documentElement.tagName == "svg"
     report = gridrel.report(grid)
-    assert html.unescape(re.search(r'srcdoc="([^"]*)"', report._repr_html_())[1]) == report.html
+    shown = html.unescape(re.search(r'srcdoc="([^"]*)"', report._repr_html_())[1])
+    assert shown != shown.replace('<base href="about:srcdoc">', "") == report.html
     assert list(tmp_path.iterdir()) == []
 
 

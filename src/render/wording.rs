@@ -24,6 +24,11 @@ pub(super) fn is_bus_number(id: &str) -> bool {
     !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Whether a bus goes by a number that its label does not give, as `Bus 7` does.
+pub(super) fn needs_number(id: &str, label: &str) -> bool {
+    is_bus_number(id) && !label.strip_suffix(id).is_some_and(|word| word.trim_end().eq_ignore_ascii_case("bus"))
+}
+
 /// Whether [`bus`] gives only `bus 7`, which a sentence may capitalise as it may not a name.
 pub(super) fn is_bare_number(id: &str, label: Option<&str>) -> bool {
     is_bus_number(id) && label.is_none_or(|label| label.is_empty() || label == id)
@@ -45,7 +50,7 @@ pub(super) fn with_name(id: &str, label: &str) -> String {
 /// What a planner calls a node: `Azadi`, `bus 7`, or `Azadi (bus 7)`, since other commands take the number.
 pub(super) fn bus(id: &str, label: Option<&str>) -> String {
     match label.filter(|&label| !label.is_empty() && label != id) {
-        Some(label) if is_bus_number(id) => format!("{label} (bus {id})"),
+        Some(label) if needs_number(id, label) => format!("{label} (bus {id})"),
         None if is_bus_number(id) => format!("bus {id}"),
         label => label.unwrap_or(id).to_owned(),
     }

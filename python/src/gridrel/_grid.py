@@ -19,7 +19,7 @@ from ._errors import InputError, UsageError
 from ._frames import as_csv, has_own_index
 from ._options import FilePath, ReadOptions
 from ._results import Findings
-from ._snapshot import Origins, Snapshot
+from ._snapshot import Snapshot
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -118,7 +118,7 @@ def from_tables(
     if "buses" in tables and _is_keyed_by_index(tables["buses"], branches):
         tables["buses"] = tables["buses"].rename_axis("bus")
     origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
-    grid = of_tables(name, tables, options, origins)
+    grid = of_tables(name, tables, options, origins=origins)
     for table, frame in tables.items():
         ids = _ids(table, frame)
         if ids is None and table == "branches":
@@ -127,14 +127,12 @@ def from_tables(
     return grid
 
 
-def of_tables(
-    name: str, tables: Mapping[str, pd.DataFrame], options: ReadOptions, origins: Origins, caveats: Iterable[str] = ()
-) -> Grid:
-    """A grid of `branches`, `buses` and perhaps `units`."""
+def of_tables(name: str, tables: Mapping[str, pd.DataFrame], options: ReadOptions, **details: Any) -> Grid:
+    """A grid of `branches`, `buses` and perhaps `units`. `details` are fields of its snapshot."""
     folder = file_name(name)
     files = {f"{folder}/{table}.csv": as_csv(frame, _TABLES[table][1]) for table, frame in tables.items()}
     rows = {file: frame.index.tolist() for file, frame in zip(files, tables.values(), strict=True)}
-    return checked(Snapshot(folder, files, rows=rows, origins=origins, caveats=list(caveats)), options)
+    return checked(Snapshot(folder, files, rows=rows, **details), options)
 
 
 def checked(snapshot: Snapshot, options: ReadOptions) -> Grid:

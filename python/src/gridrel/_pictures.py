@@ -62,7 +62,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         style = "width:100%;height:720px;border:1px solid #ccc;background:#fff;resize:vertical"
-        page = html.escape(self.html)
+        # Without a base of its own, the page's links to its sections would lead to the notebook.
+        page = html.escape(self.html.replace("<head>", '<head><base href="about:srcdoc">', 1))
         return f'<iframe title="report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
     def __repr__(self) -> str:

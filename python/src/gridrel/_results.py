@@ -99,9 +99,8 @@ class Result:
             found.append(self._origins.get((kind or "node", str(key))) or (None, None))
         labels = pd.Series([label for _, label in found], frame.index, dtype=object)
         is_whole = pd.api.types.infer_dtype(labels) == "integer"
-        return frame.assign(
-            source_table=[table for table, _ in found], source_id=labels.astype("Int64") if is_whole else labels
-        )
+        names = pd.Series([table for table, _ in found], frame.index, dtype=object)
+        return frame.assign(source_table=names.array, source_id=(labels.astype("Int64") if is_whole else labels).array)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

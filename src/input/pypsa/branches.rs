@@ -10,7 +10,7 @@ use crate::{
         caveats::Caveat,
         frame::{Frame, Row},
     },
-    model::{Branch, BranchKind},
+    model::{Branch, BranchKind, SourceId},
 };
 
 const NO_CAPACITY: Caveat = Caveat {
@@ -79,6 +79,10 @@ impl Reader<'_> {
         let (label, in_service) = (row.text("osm_name").and_then(unpadded), is_active(row)?);
         let length_km = row.amount("length")?.filter(|&km| km > 0.0 && km.is_finite());
         let mut branch = Branch {
+            source_id: SourceId::within(
+                id.strip_suffix(row.key()).and_then(|table| table.strip_suffix(':')),
+                row.key(),
+            ),
             id: id.into(),
             in_service,
             kind: match frame.noun {

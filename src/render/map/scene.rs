@@ -8,7 +8,7 @@ use super::subject::{Importance, Subject};
 use crate::{
     base::Estimate,
     model::{ComponentId, Element, Node, NodeId, Study},
-    render::wording::is_bus_number,
+    render::wording::needs_number,
 };
 
 /// A node, or the point where the windings of a three-winding transformer meet.
@@ -196,7 +196,7 @@ impl Scene {
 pub fn full_name(node: &Node) -> String {
     let label = node.label.as_deref().map(|label| label.split_whitespace().collect::<Vec<_>>().join(" "));
     match label.filter(|label| !label.is_empty() && *label != node.name) {
-        Some(label) if is_bus_number(&node.name) => format!("{} {label}", node.name),
+        Some(label) if needs_number(&node.name, &label) => format!("{} {label}", node.name),
         Some(label) => label,
         None => node.name.clone(),
     }

@@ -1,6 +1,5 @@
 """The tables that an adapter fills, with where each row came from and what is doubtful."""
 
-import dataclasses
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -51,9 +50,8 @@ class Draft:
         tables |= {"units": _table(self.units, "name")} if self.units else {}
         for doubt in self.doubts:
             warn(doubt)
-        grid = of_tables(name, tables, options, self.origins, map(str, self.doubts))
-        grid._snapshot = dataclasses.replace(grid._snapshot, originals=originals)
-        return grid
+        caveats = [str(doubt) for doubt in self.doubts]
+        return of_tables(name, tables, options, origins=self.origins, caveats=caveats, originals=originals)
 
 
 def _guarded(name: str) -> str:

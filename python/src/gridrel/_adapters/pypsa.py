@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 _KINDS = {"buses": "node", "lines": "branch", "transformers": "branch", "links": "branch", "generators": "unit"}
 # Tables of components, and series of loads and limits. A solved network's results are far larger.
 _KEPT = re.compile(r"[a-z_]+(-p_set|-[ps]_m(ax|in)_pu)?\.csv")
-_MAX_CIRCUITS = 1000
 _FROM_TYPE = {"lines": ("x", "r"), "transformers": ("x", "s_nom", "tap_ratio", "phase_shift")}
 
 
@@ -61,19 +60,14 @@ def from_pypsa(network: Any, *, name: str | None = None, **options: Unpack[ReadO
 
 
 def _origins(network: Any) -> Origins:
-    """Under each id that the reader may give: a branch can have its table before it, and its circuit after it."""
-    plain: dict[tuple[str, str], tuple[str, Hashable]] = {}
-    derived: dict[tuple[str, str], tuple[str, Hashable]] = {}
+    """A branch has its table before its name where two tables have that name."""
+    origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
     for table, kind in _KINDS.items():
-        frame = getattr(network, table)
-        counts = frame.filter(regex="(?i)^(circuits|parallel)$").apply(pd.to_numeric, errors="coerce").max(axis=1)
-        for label, count in zip(frame.index, counts.fillna(1).clip(1, _MAX_CIRCUITS), strict=True):
+        for label in getattr(network, table).index:
             id = str(label).strip()
-            plain[kind, id] = table, label
-            if kind == "branch":
-                circuits = ["", *(f"#{number}" for number in range(2, int(count) + 1))]
-                derived |= {(kind, start + id + end): (table, label) for start in ("", f"{table}:") for end in circuits}
-    return derived | plain
+            origins[kind, id] = table, label
+            origins.setdefault((kind, f"{table}:{id}"), (table, label))
+    return origins
 
 
 def _apply_types(network: Any, new_network: Any, export: Path) -> None:
