@@ -47,6 +47,7 @@ def test_a_fault_in_a_dataframe_names_its_row():
     error = raised(gridrel.InputError, gridrel.from_tables, branches)
     assert (error.file, error.row) == ("branches", 20)
     assert str(error).startswith("branches, row 20: ")
+    assert raised(gridrel.InputError, gridrel.from_tables, branches.assign(id="x", p=0.9)).message.endswith("in row 10")
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_a_fault_in_a_dataframe_names_its_row():
         ({"targt": "Azadi"}, "did you mean target?"),
         ({"method": "exakt"}, "exact"),
         ({"top": 0}, "for top: expected a whole number"),
-        ({"top": [1, 2]}, "top cannot be used multiple times"),
+        ({"top": [1, 2]}, "top takes one value"),
         ({"target": []}, "target is empty"),
         ({"target": True}, "target"),
         ({"bus_branch": "no"}, "give True or False"),

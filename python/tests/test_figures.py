@@ -109,6 +109,7 @@ def test_a_table_of_several_kinds_is_parted():
 def test_the_best_plan_is_a_schedule_with_the_same_risk():
     best = gridrel.schedule("networks/ikrpn.dot", requests=gridrel.example("ikrpn-requests"))
     judged = gridrel.outages("networks/ikrpn.dot", schedule=best.plan)
+    assert judged.warnings == []
     days = (pd.Timestamp(best.last_day) - pd.Timestamp(best.first_day)).days + 1
     hours, normal = judged.totals["hours"], judged.normal["unreliability"]
     mean = (hours * judged.totals["mean_unreliability"] + (24 * days - hours) * normal) / (24 * days)

@@ -52,6 +52,20 @@ def test_results_join_back_to_the_users_rows(branches):
     pd.testing.assert_frame_equal(branches, before)
 
 
+def test_several_tables_of_branches_may_use_the_same_ids():
+    table = lines(index=pd.Index([1, 2, 1], name="id"))
+    grid = gridrel.from_tables({"lines": table.iloc[:2], "transformers": table.iloc[2:]})
+    result = gridrel.analyze(grid, source="P", target="B")
+    assert q_of(result) == pytest.approx(Q_B)
+    rows = result.components[["class", "source_table", "source_id"]].to_numpy().tolist()
+    assert sorted(rows) == [["line", "lines", 1], ["line", "lines", 2], ["transformer", "transformers", 1]]
+
+
+def test_a_series_with_no_times_may_name_its_period():
+    plans = gridrel.adequacy("2x50@0.1", load_file=pd.Series([40, 60], name="daily_peak_mw")).plans
+    assert plans["lole_days"].item() == pytest.approx(0.01 + 0.19)
+
+
 def test_each_circuit_of_a_row_joins_back_to_it():
     grid = gridrel.from_tables(lines().drop(index=1).assign(circuits=[2, 1]))
     assert sorted(gridrel.analyze(grid, source="P").components["source_id"]) == [0, 0, 2]

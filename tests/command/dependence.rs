@@ -276,3 +276,15 @@ fn uncertainty_leads_with_whether_the_ranking_holds() {
     );
     assert!(text.contains("Measure better first: the rate of 1") && text.contains("sampling error"), "{text}");
 }
+
+#[test]
+fn independent_rates_let_the_members_of_a_class_change_places() {
+    // In series the likelier failure leads. With factors of their own, the log of the two odds' ratio is normal.
+    let scratch = Scratch::new();
+    let grid = "graph { a [source=true]; c [load=true]; edge [data_class=x]; a -- b [q=0.002]; b -- c [q=0.001] }";
+    let run = ["uncertainty", &scratch.file("series.dot", grid), "--draws", "4000"];
+    let first = |run: &[&str]| number(&row(&json(run)["components"], "a-b")["probability_first"]);
+    assert_eq!(first(&run), 1.0);
+    // Φ(ln 2.002 / (√2 ln 3 / 1.6449)) = Φ(0.735).
+    assert!((first(&[&run[..], &["--independent"]].concat()) - 0.7688).abs() < 0.02);
+}

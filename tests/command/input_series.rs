@@ -446,6 +446,7 @@ fn the_advice_on_units_that_never_fail_works_when_followed() {
         let rates = scratch.file("rates.csv", format!("kind,forced_outage_rate\n{rows}\nsteam,0.5\n"));
         let result = json(&["adequacy", &units, "--load", "130", "--data", &rates]);
         assert_close(&result["plans"][0]["lolp"], expected);
+        assert_close(&result["plans"][0]["installed_mw"], if rows == "wind,1" { 180.0 } else { 240.0 });
         assert_eq!(warnings(&result), "");
     }
     let without_steam = scratch.file("rates.csv", "kind,FOR\nsteam,1\n");

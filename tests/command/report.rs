@@ -150,3 +150,12 @@ fn the_report_of_case9241pegase_is_under_10_mb() {
     assert_eq!(common::row(&embedded(&page)["tables"], "components")["rows"].as_array().unwrap().len(), 16_049);
     assert!(page.len() < 10_000_000, "{} bytes", page.len());
 }
+
+#[test]
+fn the_first_page_can_list_one_kind() {
+    let page = |more: &[&str]| stdout(&[&["report", "networks/substation.dot", "-o", "-"], more].concat());
+    for by in ["connectivity", "interruptions"] {
+        assert!(page(&["--by", by, "--kind", "transformer"]).contains("(transformer)"), "{by}");
+        assert!(!page(&["--by", by]).contains("(transformer)"), "{by}");
+    }
+}

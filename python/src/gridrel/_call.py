@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from . import _core, _errors
-from ._catalogue import Option, in_python, keywords
+from ._catalogue import Option, as_keyword, in_python, keywords
 from ._errors import GridrelWarning, UsageError
 from ._frames import as_csv
 from ._snapshot import Snapshot, Stage
@@ -124,7 +124,14 @@ def _exception(fault: Diagnostic, command: str | None = None, stage: Stage | Non
     for name in ("message", "help"):
         details[name] = details.get(name) and in_python(stage.hidden(details[name]), command)
     if details.get("file"):
-        details |= stage.place(details["file"], details.get("line"))
+        file = details["file"]
+        details |= stage.place(file, details.get("line"))
+
+        def as_row(line: re.Match[str]) -> str:
+            row = stage.place(file, int(line[1])).get("row")
+            return line[0] if row is None else f"in row {row!r}"
+
+        details["message"] = re.sub(r"\bon line (\d+)$", as_row, details["message"])
     return _EXCEPTIONS[kind](**details)
 
 
@@ -143,7 +150,8 @@ def _flags(command: str, options: Mapping[str, Any], stage: Stage) -> Iterator[s
         elif option.is_flag:
             raise UsageError(f"{name} is {value!r}", help="give True or False")
         else:
-            yield from (f"--{option.name}={_word(own, name, stage)}" for own in _values(option, value))
+            for number, own in enumerate(_values(option, value), 1):
+                yield f"--{option.name}={_word(own, name, stage, number)}"
 
 
 def _values(option: Option, value: Any) -> list[Any]:
@@ -159,12 +167,17 @@ def _values(option: Option, value: Any) -> list[Any]:
     # With none, the command would take the network's own, or every one.
     if not values and option.name in ("source", "target", "together"):
         raise UsageError(f"{option.name} is empty", help="name at least one, or leave the keyword out")
+    if len(values) > 1 and not option.is_repeatable:
+        help = (
+            "a series of loads is a load_file" if option.name in ("load", "peak") else "give one, or call it for each"
+        )
+        raise UsageError(f"{as_keyword(option.name)} takes one value, and has {len(values)}", help=help)
     return values
 
 
-def _word(value: Any, name: str, stage: Stage) -> str:
+def _word(value: Any, name: str, stage: Stage, number: int = 1) -> str:
     if isinstance(value, pd.DataFrame | pd.Series):
-        value = snapshot_of(value, name)
+        value = snapshot_of(value, name, number=number)
     if isinstance(value, Snapshot):
         return stage.put(value)
     if isinstance(value, datetime.timedelta) and name == "time_limit":
@@ -181,7 +194,9 @@ def _word(value: Any, name: str, stage: Stage) -> str:
     raise UsageError(f"{name} cannot be of the type {type(value).__name__}", help=help)
 
 
-def snapshot_of(table: pd.DataFrame | pd.Series[Any], keyword: str, name: str | None = None) -> Snapshot:
+def snapshot_of(
+    table: pd.DataFrame | pd.Series[Any], keyword: str, name: str | None = None, number: int = 1
+) -> Snapshot:
     """A table as a file. That is called `name`, or as the table's `attrs` say, or else after its keyword."""
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise UsageError(f"{keyword} cannot hold the type {type(table).__name__}", help="give a DataFrame or a Series")
@@ -191,7 +206,7 @@ def snapshot_of(table: pd.DataFrame | pd.Series[Any], keyword: str, name: str | 
         table = table.to_frame(table.name if isinstance(table.name, str) else "mw")
     elif isinstance(table, pd.Series):
         table = table.to_frame()
-    file = f"{file_name(name or table.attrs.get('name', keyword))}.csv"
+    file = f"{file_name(name or table.attrs.get('name', f'{keyword} {number}' if number > 1 else keyword))}.csv"
     return Snapshot(file, {file: as_csv(table)}, rows={file: table.index.tolist()})
 
 

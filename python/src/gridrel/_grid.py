@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _NAMES = ("id", "bus", "from", "to", "third", "circuit", "name", "label")
+_BRANCH_TABLES = ("branches", "lines", "cables", "transformers", "breakers", "switches")
 # For each table of a network: what its rows are, the header for an index with no name, and the usual headers of ids.
 _TABLES = {
-    "branches": ("branch", "id", ("id", "uid", "branch", "line", "name")),
+    **dict.fromkeys(_BRANCH_TABLES, ("branch", "id", ("id", "uid", "branch", "line", "name"))),
     "buses": ("node", "bus", ("bus", "bus id", "bus_id", "node", "id", "name")),
     "units": ("unit", "name", ("name", "unit", "id", "gen uid", "plant")),
 }
@@ -63,7 +64,7 @@ class Grid:
     def _tables(self) -> dict[str, pd.DataFrame]:
         with tempfile.TemporaryDirectory(prefix="gridrel-") as folder:
             call("convert", [self._snapshot], self._options("convert", {"output": folder}), is_quiet=True)
-            tables = {name: _exported(Path(folder, f"{name}.csv")) for name in _TABLES}
+            tables = {name: _exported(Path(folder, f"{name}.csv")) for name in ("branches", "buses", "units")}
         return tables | {"branches": tables["branches"].set_index("id"), "buses": tables["buses"].set_index("bus")}
 
     @cached_property
@@ -100,7 +101,7 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> Grid:
 
 
 def from_tables(
-    branches: pd.DataFrame,
+    branches: pd.DataFrame | Mapping[str, pd.DataFrame],
     buses: pd.DataFrame | None = None,
     units: pd.DataFrame | None = None,
     *,
@@ -109,21 +110,28 @@ def from_tables(
 ) -> Grid:
     """Makes a grid of DataFrames, whose headers are read as a spreadsheet's are.
 
+    The branches may be several tables, as in `{"lines": lines, "transformers": transformers}`.
+
     An index that has a name, or that holds text, is read as a column. Buses are keyed by their index
     if the branches know them by no column. In results, `source_table` and `source_id` give each row's table
     and its label in the index. `read` explains the other keywords.
     """
-    given = {"branches": branches, "buses": buses, "units": units}
+    several = dict(branches) if isinstance(branches, Mapping) else {"branches": branches}
+    if not several or several.keys() - _BRANCH_TABLES:
+        raise UsageError(f"the branches are named {list(several)}", help=f"name them {', '.join(_BRANCH_TABLES)}")
+    given = several | {"buses": buses, "units": units}
     tables = {table: frame for table, frame in given.items() if frame is not None and not _is_blank(table, frame)}
-    if "buses" in tables and _is_keyed_by_index(tables["buses"], branches):
+    if "buses" in tables and _is_keyed_by_index(tables["buses"], several.values()):
         tables["buses"] = tables["buses"].rename_axis("bus")
     origins: dict[tuple[str, str], tuple[str, Hashable]] = {}
     grid = of_tables(name, tables, options, origins=origins)
     for table, frame in tables.items():
         ids = _ids(table, frame)
-        if ids is None and table == "branches":
+        if ids is None and list(several) == [table]:
             ids, frame = _default_ids(grid, frame)
-        origins |= {(_TABLES[table][0], id): (table, label) for id, label in zip(ids or [], frame.index, strict=False)}
+        for id, label in zip(ids or [], frame.index, strict=False):
+            # An id that two tables of branches use has its table before it.
+            origins[_TABLES[table][0], id] = origins[_TABLES[table][0], f"{table}:{id}"] = table, label
     return grid
 
 
@@ -149,8 +157,12 @@ def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
         raise UsageError(f"a grid has no keyword {min(unknown)}", help=help)
     own = {name: bool(value) if name == "bus_branch" else _listed(value) for name, value in options.items()}
     if "data" in own:
-        is_frame = pd.DataFrame | pd.Series
-        own["data"] = [snapshot_of(t, "data") if isinstance(t, is_frame) else _copy_of(t) for t in _listed(own["data"])]
+        own["data"] = [
+            snapshot_of(table, "data", number=number)
+            if isinstance(table, pd.DataFrame | pd.Series)
+            else _copy_of(table)
+            for number, table in enumerate(_listed(own["data"]), 1)
+        ]
     return {name: value for name, value in own.items() if value}
 
 
@@ -199,7 +211,7 @@ def _is_blank(table: str, frame: Any) -> bool:
     if not isinstance(frame, pd.DataFrame):
         help = "give a DataFrame; gridrel.read takes a path"
         raise UsageError(f"{table} cannot be of the type {type(frame).__name__}", help=help)
-    return table != "branches" and len(frame) == 0
+    return table not in _BRANCH_TABLES and len(frame) == 0
 
 
 def _ids(table: str, frame: pd.DataFrame) -> list[str] | None:
@@ -212,11 +224,12 @@ def _ids(table: str, frame: pd.DataFrame) -> list[str] | None:
     return None if ids is None else [str(id).strip().removesuffix(".0") for id in ids]
 
 
-def _is_keyed_by_index(buses: pd.DataFrame, branches: pd.DataFrame) -> bool:
+def _is_keyed_by_index(buses: pd.DataFrame, branches: Iterable[pd.DataFrame]) -> bool:
     """As in pandapower, where a bus has a name, but a branch gives its number."""
     if has_own_index(buses) or "bus" in buses:
         return False
-    cells = {str(cell).removesuffix(".0") for _, column in branches.items() for cell in column.unique()}
+    columns = (column for frame in branches for _, column in frame.items())
+    cells = {str(cell).removesuffix(".0") for column in columns for cell in column.unique()}
     return cells.isdisjoint(_ids("buses", buses) or []) and not cells.isdisjoint(map(str, buses.index))
 
 

@@ -114,6 +114,7 @@ class _Planning(TypedDict, total=False):
 class _Doubt(TypedDict, total=False):
     error_factor: float
     top_few: int
+    independent: bool
 
 
 class _Candidates(TypedDict, total=False):
@@ -257,7 +258,7 @@ class CompositeOptions(_Solver, _Composite, _Chart, _Kind, total=False):
     rank_by: Literal["saved-mw", "saved-mwh", "birnbaum", "birnbaum-mw", "rating-worth"]
 
 
-class ReportOptions(_AnyModel, _Planning, _Doubt, _Candidates, total=False):
+class ReportOptions(_AnyModel, _Planning, _Doubt, _Candidates, _Kind, total=False):
     """Those of `report`."""
 
     output: FilePath

@@ -67,7 +67,8 @@ class Result:
         document, key = self._forms["json"], _FIELD.format(name)
         at = document.find(key)
         if at < 0:
-            raise AttributeError(f"this {type(self).__name__} has no {name!r}", name=name, obj=self)
+            others = ", ".join(own for own in dir(self) if not own.startswith("_"))
+            raise AttributeError(f"this {type(self).__name__} has no {name!r}; it has {others}", name=name, obj=self)
         return json.JSONDecoder().raw_decode(document, at + len(key))[0]
 
     def _rows(self, name: str, key: str = "id") -> pd.DataFrame:
@@ -236,7 +237,7 @@ class Outages(Result):
 
     @cached_property
     def outages(self) -> pd.DataFrame:
-        """Each outage or set of outages by its ids, or for a dated plan, each period by its start."""
+        """Each outage or set of outages by its ids, or each period of a plan by its start. It ends as the next starts."""
         table = of_columns(self._forms["table"])
         if "source_id" not in table:
             return table.set_index("start" if "start" in table else "ids")
@@ -254,8 +255,9 @@ class Plan(Result):
 
     @cached_property
     def plan(self) -> pd.DataFrame:
-        """Each outage's first and last day, by id. It is a `schedule` for `outages` and `report`."""
-        return of_columns(self._forms["table"]).set_index("id")
+        """Each outage's first and last day, its crew and why it starts then. It is a `schedule` for `outages`."""
+        dates, rows = of_columns(self._forms["table"]), self._field("plan")
+        return dates.assign(**{name: [row[name] for row in rows] for name in ("crew", "reason")}).set_index("id")
 
 
 class Reinforcement(Result):

@@ -7,7 +7,9 @@ use jiff::{Timestamp, civil::Date, tz::Offset};
 use crate::{
     base::Result,
     cli::{
-        options::{CandidateOptions, InterruptionOptions, Model, PlanningOptions, UncertaintyOptions, value},
+        options::{
+            CandidateOptions, InterruptionOptions, KindOption, Model, PlanningOptions, UncertaintyOptions, value,
+        },
         session::Session,
     },
     connectivity::analysis::Measure,
@@ -26,6 +28,8 @@ use crate::{
 #[command(group(clap::ArgGroup::new("what").args(["candidates", "new_lines"]).multiple(true)))]
 #[command(mut_arg("error_factor", |arg| arg.requires("with_uncertainty")))]
 #[command(mut_arg("top_few", |arg| arg.requires("with_uncertainty")))]
+#[command(mut_arg("independent", |arg| arg.requires("with_uncertainty")))]
+#[command(mut_arg("kind", |arg| arg.help("List only one kind on the first page and beside the map: line, transformer, breaker and so on")))]
 pub struct Args {
     /// The page to write, as FILE.html, or - for standard output
     #[arg(short, long, value_name = "FILE", value_parser = page, help_heading = "Output")]
@@ -39,6 +43,8 @@ pub struct Args {
     /// Give the N weakest load points their own importances and cuts [default: all, on a regional grid]
     #[arg(long, value_name = "N", value_parser = value::count::<usize>, help_heading = "Output")]
     details: Option<usize>,
+    #[command(flatten)]
+    kind: KindOption,
     #[command(flatten)]
     planning: PlanningOptions,
     /// Add a section on interruptions, with protection and switching
@@ -69,9 +75,10 @@ impl Args {
             title: self.title.clone(),
             date: Some(self.date.unwrap_or_else(|| Offset::UTC.to_datetime(Timestamp::now()).date())),
             interruptions: self.with_interruptions.then(|| self.interruptions.options()),
-            uncertainty: self.with_uncertainty.then(|| self.doubt.options(Measure::default(), None)),
+            uncertainty: self.with_uncertainty.then(|| self.doubt.options(Measure::default(), self.kind.kind.clone())),
             reinforcement: self.works.are_given().then(|| self.works.options(study)).transpose()?,
             candidates: self.works.read(session)?,
+            kind: self.kind.kind.clone(),
             ..ReportOptions::default()
         })
     }

@@ -17,6 +17,9 @@ use crate::{
     render::Printer,
 };
 
+/// With more than this, a composite plan over an hourly load takes long enough to be announced.
+const FEW_REQUESTS: usize = 10;
+
 /// The dates that give some outages the least risk
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -91,6 +94,11 @@ impl Args {
         let study = self.study.build(network, &requests.ids().collect::<Vec<_>>(), session)?;
         let judge = self.model.judge(None, session)?;
         self.model.suggest(&study, false, session);
+        if self.model.composite.load_file.is_some() && requests.ids().count() > FEW_REQUESTS {
+            session.note(
+                "this can take minutes; it is quicker with --step week, --relative-error 5% or --time-limit SECONDS",
+            );
+        }
         self.output.check(session)?;
         schedule(&study, requests, &judge, options, &self.solver.settings(session))
     }

@@ -11,10 +11,13 @@ pub struct UncertaintyOptions {
     /// How many places in the ranking count as the top few
     #[arg(long, value_name = "N", value_parser = value::count::<usize>, default_value_t = Options::DEFAULT_TOP_FEW, help_heading = "Uncertainty")]
     top_few: usize,
+    /// Let every component's rate err on its own; without it, those that share their data rise and fall together
+    #[arg(long, help_heading = "Uncertainty")]
+    independent: bool,
 }
 
 impl UncertaintyOptions {
     pub fn options(&self, measure: Measure, kind: Option<String>) -> Options {
-        Options { error_factor: self.error_factor, top_few: self.top_few, measure, kind }
+        Options { error_factor: self.error_factor, top_few: self.top_few, measure, kind, independent: self.independent }
     }
 }

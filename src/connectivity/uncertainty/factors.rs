@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::Options;
 use crate::{
     connectivity::Solution,
     model::{ComponentId, ComponentKind, Study},
@@ -44,7 +45,8 @@ pub(super) struct Factors {
 
 impl Factors {
     /// What is certain to work or to be out has no factor. `stated` is the study's own solution.
-    pub fn new(study: &Study, stated: &Solution, error_factor: f64, draws: usize, seed: u64) -> Self {
+    pub fn new(study: &Study, stated: &Solution, options: &Options, draws: usize, seed: u64) -> Self {
+        let error_factor = options.error_factor;
         let (network, mut classes, mut numbers) = (study.network(), Vec::<Class>::new(), FxHashMap::default());
         for id in study.component_ids().filter(|&id| study.availability(id).p() * study.availability(id).q() > 0.0) {
             let component = study.component(id);
@@ -52,7 +54,7 @@ impl Factors {
             if sigma == 0.0 {
                 continue;
             }
-            let (name, new) = (component.data_class(network), classes.len());
+            let (name, new) = (component.data_class(network).filter(|_| !options.independent), classes.len());
             let number = name.map_or(new, |name| *numbers.entry(name).or_insert(new));
             if number == new {
                 let id = name.map_or_else(|| component.reference(), str::to_owned);

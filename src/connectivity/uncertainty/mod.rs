@@ -50,6 +50,8 @@ pub struct Options {
     pub measure: Measure,
     /// Ranks only the components of this kind, such as `line`.
     pub kind: Option<String>,
+    /// Gives every component a factor of its own, whatever its class of data.
+    pub independent: bool,
 }
 
 impl Options {
@@ -61,7 +63,7 @@ impl Options {
 impl Default for Options {
     fn default() -> Self {
         let (error_factor, top_few) = (Self::DEFAULT_ERROR_FACTOR, Self::DEFAULT_TOP_FEW);
-        Self { error_factor, top_few, measure: Measure::default(), kind: None }
+        Self { error_factor, top_few, measure: Measure::default(), kind: None, independent: false }
     }
 }
 
@@ -75,7 +77,7 @@ pub fn assess(study: &Study, options: &Options, settings: &Settings) -> Result<U
     crate::base::threads::ensure();
     let stated = weather::solve(study, &settings.for_first_of(4), elimination::solve)?;
     let mut tally = Tally::new(study, &stated, ranked, options, draws, &settings.control)?;
-    let factors = Factors::new(study, &stated, options.error_factor, draws, settings.seed);
+    let factors = Factors::new(study, &stated, options, draws, settings.seed);
     let worst = factors.worst_units(study);
     let solver = DrawSolver::new(&worst, settings);
     let classes = classes::effects(study, &stated, &factors, &solver)?;

@@ -67,7 +67,7 @@ fn every_draw_has_the_figures_of_a_brute_force() {
         let (study, settings) =
             (random_study(seed, Recipe { max_branches: 5, ..Recipe::dependent(seed) }), Settings::default());
         let stated = weather::solve(&study, &settings, elimination::solve).unwrap();
-        let factors = Factors::new(&study, &stated, 3.0, 20, seed);
+        let factors = Factors::new(&study, &stated, &Options::default(), 20, seed);
         let studies: Vec<Study> = (0..3).map(|at| factors.draw(&study, at)).collect();
         let solutions =
             DrawSolver::new(&factors.worst_units(&study), &settings).solve(&studies, false).unwrap().unwrap();

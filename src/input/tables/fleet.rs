@@ -45,7 +45,7 @@ pub fn read_fleet_with_data(units: &str, data: &[impl AsRef<Path>]) -> Result<Fl
             let input = Input::open(Path::new(units), &mut remarks.warnings)?;
             if source::schema_of(&input)? != Some(&UNITS) {
                 let mut network = network_from(&input, remarks.warnings)?;
-                return lay_over(&mut network).and_then(|()| Fleet::from_network(&network));
+                return lay_over(&mut network).and_then(|()| without_removed_types(Fleet::from_network(&network)?));
             }
             from_table(&input, remarks)?
         }
@@ -56,7 +56,17 @@ pub fn read_fleet_with_data(units: &str, data: &[impl AsRef<Path>]) -> Result<Fl
     lay_over(&mut network)?;
     fleet.units = std::mem::take(&mut network.node(&fleet.name).units);
     (fleet.warnings, fleet.notes, fleet.files) = (network.warnings, network.notes, network.files);
-    Ok(fleet)
+    without_removed_types(fleet)
+}
+
+/// A type that a table gives a rate of 1 would otherwise count as installed, and lead the ranking.
+fn without_removed_types(mut fleet: Fleet) -> Result<Fleet> {
+    let is_out = |unit: &Unit| !unit.has_own_row && unit.failure.is_some_and(|own| own.availability.p() == 0.0);
+    let kinds = |out: bool| -> BTreeSet<&String> {
+        fleet.units.iter().filter(|unit| is_out(unit) == out).filter_map(|unit| unit.kind.as_ref()).collect()
+    };
+    let removed: Vec<String> = kinds(true).difference(&kinds(false)).map(|&kind| kind.clone()).collect();
+    leave_out(&mut fleet, &removed).map(|()| fleet)
 }
 
 /// Takes the units with these names or of these types out of a fleet. It is an error if one names none.

@@ -14,7 +14,7 @@ use crate::{
     model::Study,
     render::{
         flags,
-        map::{Map, MapOptions},
+        map::Map,
         number::plain,
         views::interruptions::{charts, findings},
     },
@@ -44,7 +44,7 @@ pub(super) struct Draft<'a> {
 impl Draft<'_> {
     pub fn html(&self, settings: &Settings) -> Result<String> {
         let Self { study, result, .. } = *self;
-        let map = || Map::interruptions(study, result, &MapOptions::default());
+        let map = || Map::interruptions(study, result, &self.report.of_map());
         let (mut tables, details) = (self.tables(), self.details(self.report.details, settings));
         tables.extend(self.sections.tables(study, map)?);
         let no_detail = format!(

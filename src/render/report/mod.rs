@@ -67,6 +67,14 @@ pub struct ReportOptions {
     pub reinforcement: Option<ReinforceOptions>,
     /// What that section ranks.
     pub candidates: Candidates,
+    /// The one kind of component, such as `line`, that the first page and the map list. The tables keep every kind.
+    pub kind: Option<String>,
+}
+
+impl ReportOptions {
+    fn of_map(&self) -> MapOptions {
+        MapOptions { kind: self.kind.clone(), ..MapOptions::default() }
+    }
 }
 
 /// One HTML page for a maintenance meeting, which makes no network request. It has the findings,
@@ -93,6 +101,7 @@ impl Report {
         warn: impl FnOnce(&[Diagnostic]),
     ) -> Result<Self> {
         // A slip in an id is reported before any long solve.
+        study.components_of_kind(options.kind.as_deref())?;
         options.schedule.iter().try_for_each(|schedule| bookings(study, schedule).map(drop))?;
         let judge = options.planning.composite.clone().map_or(Judge::Connectivity, Judge::Composite);
         let sections = &Sections::new(study, options, &judge, settings)?;
@@ -293,7 +302,7 @@ struct ScriptData<'a, D> {
 impl Draft<'_> {
     fn html(&self) -> Result<String> {
         let Self { study, data, .. } = *self;
-        let map = || Map::new(study, &data.analysis, &MapOptions::default());
+        let map = || Map::new(study, &data.analysis, &self.options.of_map());
         let mut tables = rows::tables(self);
         tables.extend(self.sections.tables(study, map)?);
         let (details, no_detail) = (details::all(self), prose::no_detail(self));

@@ -212,6 +212,9 @@ impl View for TimelineView<'_> {
         writeln!(out)?;
         let footnotes = [findings::normal(self.study, basis), findings::certainty(basis), words::HANGING.to_owned()];
         paragraph(out, &footnotes.join(" "))?;
+        if basis.normal.composite.is_some() {
+            paragraph(out, "A period's EDNS is at its peak load. Its EENS is the sum over all its hours.")?;
+        }
         findings::notes(self.study, basis).iter().try_for_each(|note| paragraph(out, note))
     }
 

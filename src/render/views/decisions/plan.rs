@@ -44,7 +44,7 @@ impl PlanView<'_> {
         let BestPlan { objective, value, first_day, last_day, .. } = self.result;
         let (name, value) = (objective.name(), objective.with_unit(*value));
         match objective {
-            Objective::LoleDays | Objective::LoleHours => format!("an LOLE of {value} over the whole load"),
+            Objective::LoleDays | Objective::LoleHours => format!("an LOLE of {value} over the whole load series"),
             Objective::EensMwh => format!("an EENS of {value} from {first_day} to {last_day}"),
             _ => format!("a mean {name} of {value} from {first_day} to {last_day}"),
         }
@@ -92,7 +92,9 @@ impl PlanView<'_> {
         let (saved, figure) = (self.result.saved(), format!("give {}", objective.with_unit(*at_earliest)));
         let saving = match saved.lower() > 0.0 {
             true => {
-                format!(", so the plan saves {}{}", objective.with_unit(saved), super::in_percent(saved, *at_earliest))
+                // As a ratio of the two figures, the share cannot pass 100%.
+                let share = self.result.value.over(*at_earliest).scaled(-1.0).map(|rest| 1.0 + rest);
+                format!(", so the plan saves {}{}", objective.with_unit(saved), super::in_percent(share, 1.0.into()))
             }
             false => String::new(),
         };

@@ -5,6 +5,7 @@ use crate::{
     connectivity::uncertainty::{ClassEffect, ComponentSpread, Uncertainty},
     model::HOURS_PER_YEAR,
     render::{
+        flags,
         number::plain,
         views::analysis::findings::{named, time_unit},
         wording::{bus, capitalised, stopped, with_name},
@@ -13,7 +14,7 @@ use crate::{
 
 /// Whether the ranking holds, how far the system's figure moves, and what is worth measuring better.
 pub(crate) fn headlines(result: &Uncertainty) -> Vec<String> {
-    [ranking(result), Some(system(result)), measure_first(result)].into_iter().flatten().collect()
+    [ranking(result), Some(system(result)), measure_first(result), together(result)].into_iter().flatten().collect()
 }
 
 /// A chance as a whole percentage. A sample cannot show that something is certain.
@@ -88,8 +89,9 @@ fn measure_first(result: &Uncertainty) -> Option<String> {
         [] => Some("No rate is uncertain, so every draw is the same.".to_owned()),
         [only] => Some(format!(
             "All the doubt is in {}, which rise and fall together, so the ranking moves little. Give components a \
-             data_class of their own to let them differ.",
-            class(only)
+             data_class of their own{} to let them differ.",
+            class(only),
+            flags::or_else(", or use --independent,", "")
         ))
         .filter(|_| only.members > 1),
         [first, ..] => (first.variance_share > 0.0).then(|| {
@@ -100,6 +102,19 @@ fn measure_first(result: &Uncertainty) -> Option<String> {
             )
         }),
     }
+}
+
+/// With one class, [`measure_first`] says this.
+fn together(result: &Uncertainty) -> Option<String> {
+    let largest = result.classes.iter().max_by_key(|class| class.members)?;
+    (result.classes.len() > 1 && largest.members > 1).then(|| {
+        format!(
+            "Rates in one class, such as the {} of \"{}\", rise and fall together, which steadies their order.{}",
+            grouped(largest.members),
+            largest.id,
+            flags::or_else(" With --independent, each errs on its own.", "")
+        )
+    })
 }
 
 /// How the figures were found, and how sure they are.
