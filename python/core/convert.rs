@@ -41,7 +41,7 @@ fn forms<'py>(py: Python<'py>, forms: &Forms) -> Dict<'py> {
     let dict = PyDict::new(py);
     dict.set_item("text", &forms.text)?;
     dict.set_item("findings", &forms.findings)?;
-    dict.set_item("json", &forms.json)?;
+    dict.set_item("json", forms.json.as_bytes())?;
     dict.set_item("table", columns(py, &forms.table)?)?;
     dict.set_item("other_table", columns(py, &forms.other_table)?)?;
     dict.set_item("chart", forms.chart.as_ref().map(Picture::svg))?;

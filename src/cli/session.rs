@@ -248,9 +248,12 @@ impl Session {
     }
 
     /// Frees `value`, unless the process is about to end: freeing a large grid would only delay that.
-    pub fn discard<T>(&self, value: T) {
+    /// A host does not wait for it either.
+    pub fn discard<T: Send + 'static>(&self, value: T) {
         if self.ends_process {
             std::mem::forget(value);
+        } else if self.is_hosted() {
+            rayon::spawn(|| drop(value));
         }
     }
 }

@@ -73,7 +73,7 @@ def call(command: str, arguments: Iterable[Any], options: Mapping[str, Any], is_
         is_prose = options.get("format") in (None, "table") or options.get("output") is not None
         forms["text"] = said(forms["text"]) if is_prose else stage.hidden(forms["text"])
         forms["findings"] = [said(finding) for finding in forms["findings"]]
-        forms["json"] = stage.hidden(forms["json"], is_json=True)
+        forms["json"] = stage.hidden_in_json(forms["json"])
         for name in ("file", "message", "help") if command == "check" else ():
             forms["table"][name] = [isinstance(cell, str) and said(cell) or None for cell in forms["table"][name]]
     caveats = [caveat for snapshot in stage.snapshots.values() for caveat in snapshot.caveats]

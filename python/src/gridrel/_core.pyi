@@ -23,7 +23,7 @@ class Diagnostic(TypedDict):
 class Forms(TypedDict):
     text: str
     findings: list[str]
-    json: str
+    json: bytes
     table: _Columns
     other_table: _Columns
     chart: str | None

@@ -18,7 +18,7 @@ from ._snapshot import Origins
 
 _IDENTITY = ("class", "from", "to", "circuit", "source_table", "source_id", "voltage_kv")
 # A document can be megabytes long, so a field is found by its indent and parsed alone.
-_FIELD = '\n  "{}": '
+_FIELD = b'\n  "%s": '
 
 
 class Result:
@@ -61,19 +61,20 @@ class Result:
         return dict(json.loads(self._forms["json"]))
 
     def _names(self) -> list[str]:
-        return re.findall(_FIELD.format(r"(\w+)"), self._forms["json"])
+        return [name.decode() for name in re.findall(_FIELD % rb"(\w+)", self._forms["json"])]
 
     def _field(self, name: str) -> Any:
-        document, key = self._forms["json"], _FIELD.format(name)
+        document, key = self._forms["json"], _FIELD % name.encode()
         at = document.find(key)
         if at < 0:
             others = ", ".join(own for own in dir(self) if not own.startswith("_"))
             raise AttributeError(f"this {type(self).__name__} has no {name!r}; it has {others}", name=name, obj=self)
-        return json.JSONDecoder().raw_decode(document, at + len(key))[0]
+        end = document.find(b'\n  "', at + 1)
+        return json.JSONDecoder().raw_decode(document[at + len(key) : end].decode())[0]
 
     def _rows(self, name: str, key: str = "id") -> pd.DataFrame:
         """A list of the JSON, which is empty where the document leaves it out."""
-        frame = of_records(self._field(name) if _FIELD.format(name) in self._forms["json"] else [])
+        frame = of_records(self._field(name) if name in self._names() else [])
         return self._joined(frame.set_index(key)) if key in frame else frame
 
     def _having(self, column: str) -> pd.DataFrame:
@@ -237,7 +238,7 @@ class Outages(Result):
 
     @cached_property
     def outages(self) -> pd.DataFrame:
-        """Each outage or set of outages by its ids, or each period of a plan by its start. It ends as the next starts."""
+        """Each set of outages by its ids, or each period of a plan by its start. It ends as the next starts."""
         table = of_columns(self._forms["table"])
         if "source_id" not in table:
             return table.set_index("start" if "start" in table else "ids")

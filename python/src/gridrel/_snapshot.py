@@ -49,14 +49,18 @@ class Stage:
             (folder / name).write_bytes(content)
         return str(folder / snapshot.main)
 
-    def hidden(self, text: str, is_json: bool = False) -> str:
+    def hidden(self, text: str) -> str:
         """The text with no temporary path in it."""
         for staged, snapshot in self.snapshots.items():
-            old, new = (
-                json.dumps(own, ensure_ascii=False)[1:-1] if is_json else own for own in (staged, snapshot.folder)
-            )
-            text = text.replace(old, new)
+            text = text.replace(staged, snapshot.folder)
         return text
+
+    def hidden_in_json(self, document: bytes) -> bytes:
+        """The same for a document, in which a path is escaped."""
+        for staged, snapshot in self.snapshots.items():
+            old, new = (json.dumps(own, ensure_ascii=False)[1:-1].encode() for own in (staged, snapshot.folder))
+            document = document.replace(old, new)
+        return document
 
     def place(self, file: str, line: int | None) -> dict[str, Any]:
         """The details of an error or a warning that say where it is."""
