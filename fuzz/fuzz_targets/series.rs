@@ -8,6 +8,7 @@ use gridrel::input::{
     apply_data, parse_network, read_candidates, read_fleet, read_loads, read_loads_net_of, read_requests, read_schedule,
 };
 
+const PEAKS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../networks/egypt-peaks.csv");
 const GRID: &str =
     "graph { a [units=\"2x5\"]; a -- b [id=1, length=2]; b -- c [kind=breaker]; a -- c [normally_open=true] }";
 
@@ -18,6 +19,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let errors = [
         read_loads(&path).err(),
         read_loads_net_of(&path, &["wind".to_owned()]).err(),
+        read_loads_net_of(PEAKS, &[path.display().to_string()]).err(),
         read_schedule(&path).err(),
         read_requests(&path).err(),
         read_candidates(&path).err(),
