@@ -11,13 +11,14 @@ use clap::{Arg, ArgAction, ArgMatches, Command, CommandFactory};
 use rayon::ThreadPoolBuilder;
 use serde_json::{Value, json};
 
+pub use super::answer::{Answer, Failure};
 use super::{commands::Cli, diagnostic, hints::with_hint, session::Session};
 pub use crate::render::{
     csv::Cell,
     forms::{Forms, Table},
 };
 use crate::{
-    base::{Code, Control, Diagnostic, Error, Result},
+    base::{Code, Control, Diagnostic, Result},
     render::{
         Picture,
         file::{Content, Writer, extension},
@@ -27,34 +28,6 @@ use crate::{
 
 /// As much as a process's first thread has, on which the command does its own work.
 const STACK_BYTES: usize = 8 << 20;
-
-/// What a command would have shown.
-#[derive(Debug, Default)]
-pub struct Answer {
-    /// The result of a command that has a table.
-    pub forms: Option<Forms>,
-    /// The text of any other, such as a report's page.
-    pub document: Option<String>,
-    /// The map, if one was drawn.
-    pub map: Option<Picture>,
-    /// What looked wrong, and how the result falls short of what was asked for.
-    pub warnings: Vec<Diagnostic>,
-    /// How the inputs were read, and what the result assumes.
-    pub notes: Vec<String>,
-    /// The files that were read.
-    pub inputs: Vec<PathBuf>,
-    /// Why the command failed, if it did.
-    pub failure: Option<Failure>,
-}
-
-/// Why a command gave no result.
-#[derive(Debug)]
-pub enum Failure {
-    /// Its arguments are not of the right form.
-    Usage(String),
-    /// It could not do what they ask.
-    Run(Error),
-}
 
 /// Runs the command that `args` name, of which the first is the program. `control` can cancel it,
 /// and no output replaces an input or one of the files in `spared`.

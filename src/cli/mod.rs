@@ -1,5 +1,6 @@
 //! The command line: arguments become typed settings once, and each command calls the library.
 
+mod answer;
 mod commands;
 mod diagnostic;
 mod hints;

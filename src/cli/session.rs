@@ -14,7 +14,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{diagnostic, hints::with_hint, host::Answer};
+use super::{answer::Answer, diagnostic, hints::with_hint};
 use crate::{
     base::{Code, Control, Diagnostic, Error, Result, threads, wording::counted},
     bundled,

@@ -405,7 +405,10 @@ fn generation_in_a_file_of_its_own_is_matched_by_its_times() {
         assert_eq!((&result["plans"][0]["net_of"][0]["name"], warnings(&result)), (&"wind".into(), String::new()));
     }
     let faults = [
-        (layouts[2].replace("2027-03-0", "2026-03-0").replace("2027-02", "2026-02"), "no row for 1 March 2027, 00:00"),
+        (
+            layouts[2].replace("2027-03-0", "2026-03-0").replace("2027-02", "2026-02"),
+            "no value for 1 March 2027, 00:00",
+        ),
         (layouts[2].replace(":00:00,", ":00:00+01:00,"), "offset from UTC"),
         (layouts[2].replace("time,mw", "time,load_mw"), "is a load"),
         ("hour,mw\n1,5\n2,5\n".to_owned(), "has 2 rows, but the load has 48"),

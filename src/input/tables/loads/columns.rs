@@ -40,11 +40,15 @@ impl<'a> Powers<'a> {
     /// For a table of generation alone: no load, and the sum of its plants.
     pub fn of_output(table: &Table<'a>, rows: &[Row<'_>], name: &str, notes: &mut Vec<String>) -> Result<Self> {
         let mut columns = table.spare();
-        columns.retain(|&column| table.holds_numbers(column));
-        let has_actuals = columns.iter().any(|column| !column.says(FORECAST) && !column.says(NO_LOAD));
-        for other in columns.extract_if(.., |column| column.says(NO_LOAD) || has_actuals && column.says(FORECAST)) {
+        let is_power = |&column: &AnyColumn<'_>| table.holds_numbers(column) && !column.says(NO_LOAD);
+        let has_actuals = columns.iter().any(|column| is_power(column) && !column.says(FORECAST));
+        for other in columns.extract_if(.., |column| !is_power(column) || has_actuals && column.says(FORECAST)) {
             let message = format!("the column \"{}\" is not taken for a plant's output", other.header());
-            let warning = table.place_of(other).about(Code::Ignored, message, "if it is one, give it another header");
+            let warning = table.place_of(other).about(
+                Code::Ignored,
+                message,
+                "if it is one, give it figures in MW and a plain name",
+            );
             table.warn(warning.or_ignoring(other.header()));
         }
         columns.extend(table.columns_for(Field::Load));

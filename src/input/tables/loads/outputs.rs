@@ -48,7 +48,7 @@ fn matching_rows(loads: &LoadSeries, own: &LoadSeries) -> Result<Vec<usize>, Str
             let mut later = theirs.starts.iter().enumerate();
             let row = |&start: &i64| match later.find(|&(_, &own)| own >= start) {
                 Some((row, &own)) if own == start => Ok(row),
-                _ => Err(format!("has no row for {}", from_seconds(start).strftime("%-d %B %Y, %H:%M"))),
+                _ => Err(format!("has no value for {}", from_seconds(start).strftime("%-d %B %Y, %H:%M"))),
             };
             ours.starts.iter().map(row).collect::<Result<_, _>>()?
         }
