@@ -432,3 +432,21 @@ fn rts79_holds_its_reference_figures_at_each_rating() {
         assert!(holds(&system["lolp_interval"], lolp) && holds(&system["edns_interval"], edns), "{scale}: {system}");
     }
 }
+
+#[test]
+fn a_state_whose_reactances_cancel_loses_its_load() {
+    let lines = "1 -- 3 [reactance=0.1]; 1 -- 3 [reactance=-0.1]; 1 -- 3 [reactance=0.2]";
+    let dot = format!("graph {{ edge [q=0.1, capacity=120]; 1 [units=\"1x200@0\"]; 3 [demand=100]; {lines} }}");
+    // With all three in, or the first out, the second carries twice the load. With the third out, nothing arrives.
+    let expected = (0.729 + 0.081) * 40.0 + (0.081 + 0.001) * 100.0;
+    assert_near(&dc(&Scratch::new().file("cancelling.dot", dot), &[])["system"]["edns_mw"], expected, 1e-9);
+}
+
+#[test]
+fn a_comparison_takes_dc_flow() {
+    let (scratch, text) = (Scratch::new(), include_str!("../../networks/triangle.dot"));
+    let reactor = scratch.file("reactor.dot", text.replace("capacity=50", "capacity=50, reactance=0.2"));
+    let result = json(&["compare", TRIANGLE, &reactor, "--by", "composite", "--flow", "dc"]);
+    assert_near(&result["cases"][0]["value"], 28.675, 1e-9);
+    assert_near(&result["cases"][1]["value"], 10.45, 1e-9);
+}

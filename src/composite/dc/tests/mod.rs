@@ -274,3 +274,14 @@ fn the_transport_model_allows_for_rare_failures_that_were_drawn_only_among_other
         }
     }
 }
+
+#[test]
+fn a_state_that_the_solver_cannot_finish_is_counted_and_warned_of() {
+    let (study, options) = (study(1, 5, 7), dc(Options::default()));
+    let problem = pose(&study, &options, &Settings::default(), true, &mut None).unwrap().unwrap().under(Model::Dc);
+    let warned = || warnings(&study, &[&problem]).iter().any(|own| own.message().contains("not be found in 1 solve"));
+    assert!(!warned());
+    let mut state = Dc::new(&problem, Dispatch::new(&problem.grid));
+    assert!(state.attempt(|_| Err::<(), _>(simplex::Failure::Stalled)).is_err());
+    assert!(warned());
+}
