@@ -73,6 +73,9 @@ def test_other_faults_have_their_own_classes(tmp_path):
     assert "requests" in raised(TypeError, gridrel.schedule, gridrel.example("ikrpn")).message
     assert "target" in raised(TypeError, gridrel.from_tables, pd.DataFrame({"from": [1], "to": [2]}), target=1).message
     assert raised(gridrel.InputError, gridrel.from_tables, pd.DataFrame()).file == "branches"
+    assert raised(TypeError, gridrel.compare, gridrel.example("IKRPN")).message.endswith(": another network")
+    assert raised(TypeError, gridrel.report, "grid.dot", flow="dc").message.endswith(": composite=True or by")
+    assert "from_tables" in raised(TypeError, gridrel.read, pd.DataFrame()).help
     assert raised(gridrel.TooLargeError, gridrel.copt, "60x10@0.1", list_states=True).help
 
 

@@ -49,9 +49,11 @@ def twin_of(words, given=None):
 
 
 def assert_same_table(frame, text):
-    texts = {name: str for name in frame if frame[name].dtype.kind not in "fibM"}
+    types = {name: {"f": float, "i": int, "b": "true".__eq__}.get(frame[name].dtype.kind, str) for name in frame}
+    cells = {name: lambda cell, read=read: read(cell) if cell else None for name, read in types.items()}
     dates = [name for name in frame if frame[name].dtype.kind == "M"]
-    expected = pd.read_csv(io.StringIO(text), dtype=texts, parse_dates=dates, float_precision="round_trip")
+    expected = pd.read_csv(io.StringIO(text), converters=cells)
+    expected = expected.assign(**{name: pd.to_datetime(expected[name]) for name in dates})
     plain = [own.astype(object).where(own.notna(), None) for own in (frame, expected)]
     pd.testing.assert_frame_equal(*plain, check_exact=True)
 

@@ -112,10 +112,7 @@ def _exception(fault: Diagnostic, command: str | None = None, stage: Stage | Non
     details: dict[str, Any] = dict(fault)
     kind, stage = details.pop("kind"), stage or Stage("")
     if kind == "usage":
-        # What follows is about the command line.
-        text = re.split(r"\n\n(?:Usage:|For more information)", fault["message"].removeprefix("error: "))[0]
-        text = re.sub(r"'(--[a-z-]+)[^']*'", r"\1 <>", " ".join(text.split()))
-        details["message"], _, details["help"] = text.partition(" tip: ")
+        details["message"], _, details["help"] = _usage(fault["message"]).partition(" tip: ")
         details["help"] = details["help"] or f"see help(gridrel.{command})"
     elif kind == "internal":
         details["help"] = "this is a fault in gridrel; please report it with the input"
@@ -133,6 +130,14 @@ def _exception(fault: Diagnostic, command: str | None = None, stage: Stage | Non
 
         details["message"] = re.sub(r"\bon line (\d+)$", as_row, details["message"])
     return _EXCEPTIONS[kind](**details)
+
+
+def _usage(message: str) -> str:
+    """What the parser of the command line says, without the syntax that only that has."""
+    text = " ".join(re.split(r"\n\n(?:Usage:|For more information)", message.removeprefix("error: "))[0].split())
+    text = re.sub(r"<(--\S.*?)>(?= |$)", lambda group: group[1].replace("|", " or "), text)
+    text = re.sub(r"'(--[a-z-]+)[^']*'", r"\1 <>", text)
+    return re.sub(r"'?<(NETWORK|UNITS)>(\.\.\.)?'?", "a network", text).replace("<OTHER>...", "another network")
 
 
 def _flags(command: str, options: Mapping[str, Any], stage: Stage) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +12,7 @@ import pandas as pd
 from . import _core
 from . import _options as takes
 from ._call import call
+from ._frames import of_csv
 from ._grid import Grid
 from ._pictures import Picture, Report
 from ._results import (
@@ -180,10 +180,10 @@ def example(name: str | None = None, **options: Unpack[takes.ExampleOptions]) ->
     studies.index = pd.Index([Path(file).stem for file in studies["file"]], name="name")
     if name is None:
         return studies
-    file = str(studies["file"].loc[Path(name).stem])
+    file = str(studies["file"].loc[Path(name).stem.lower()])
     if file.endswith(".dot"):
         return Grid(Snapshot(file, {file: text.encode()}))
-    table = pd.read_csv(io.StringIO(text), comment="#", dtype={"id": str}, float_precision="round_trip")
+    table = of_csv("".join(line for line in text.splitlines(keepends=True) if not line.startswith("#")))
     table.attrs["name"] = Path(file).stem
     return table
 

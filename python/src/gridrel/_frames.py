@@ -1,12 +1,15 @@
 """DataFrames to the text of tables, and results to DataFrames."""
 
 import csv
+import io
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+_NAMES = ["id", "bus", "from", "to", "third", "circuit", "name", "label", "members", "common_cause", "data_class"]
 _DATES = ("start", "end")
 _RANGES = {"_bounds": "", "_interval": "_95"}
 
@@ -35,6 +38,21 @@ def as_csv(frame: pd.DataFrame, key: str = "id") -> bytes:
     # In quotation marks, no name can be taken for a comment or for a delimiter.
     text = frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\0")
     return text.replace("\r", " ").replace("\n", " ").replace("\0", "\n").encode()
+
+
+def of_csv(text: str) -> pd.DataFrame:
+    """A table that gridrel wrote. Names stay text, and numbers keep the last digit that `read_csv` can lose."""
+    frame = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False, na_values=[""])
+    for name in frame.columns.difference(_NAMES):
+        cells = frame[name].astype(object)
+        if cells.dropna().isin(["true", "false"]).all():
+            frame[name] = cells.map({"true": True, "false": False})
+        elif frame[name].str.fullmatch(r"-?\d{1,15}", na=False).all():
+            frame[name] = cells.astype(int)
+        else:
+            with suppress(ValueError):
+                frame[name] = cells.astype(float)
+    return frame
 
 
 def of_columns(columns: Mapping[str, bytes | list[Any]]) -> pd.DataFrame:

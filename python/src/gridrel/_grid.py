@@ -16,7 +16,7 @@ import pandas as pd
 from ._call import call, file_name, snapshot_of
 from ._catalogue import keywords
 from ._errors import InputError, UsageError
-from ._frames import as_csv, has_own_index
+from ._frames import as_csv, has_own_index, of_csv
 from ._options import FilePath, ReadOptions
 from ._results import Findings
 from ._snapshot import Snapshot
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
-_NAMES = ("id", "bus", "from", "to", "third", "circuit", "name", "label")
 _BRANCH_TABLES = ("branches", "lines", "cables", "transformers", "breakers", "switches")
 # For each table of a network: what its rows are, the header for an index with no name, and the usual headers of ids.
 _TABLES = {
@@ -92,6 +91,9 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> Grid:
     `data` is laid over the network, and `column`, `ignore_column` and `bus_branch` say how it is read.
     They hold for every command that is given the grid.
     """
+    if not isinstance(path, str | os.PathLike):
+        help = "give a path; from_tables takes DataFrames, and an adapter such as from_pandapower takes a model"
+        raise UsageError(f"read() cannot take an object of the type {type(path).__name__}", help=help)
     own = reading_options(options)
     checking = {name: value for name, value in own.items() if name in keywords("check")}
     answer = call("check", [path], checking, is_quiet=True)
@@ -201,10 +203,7 @@ def _copy_of(path: FilePath, named: Iterable[str] = ()) -> Snapshot:
 
 def _exported(path: Path) -> pd.DataFrame:
     """A table that `convert` wrote."""
-    if not path.exists():
-        return pd.DataFrame()
-    texts = dict.fromkeys(_NAMES, str)
-    return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return of_csv(path.read_text("utf-8")) if path.exists() else pd.DataFrame()
 
 
 def _is_blank(table: str, frame: Any) -> bool:
