@@ -17,16 +17,23 @@ import gridrel
 SAMPLED = partial(gridrel.analyze, method="monte-carlo", samples=50_000)
 
 
-def test_a_run_gives_up_the_gil_and_stops_at_ctrl_c(tmp_path):
+@pytest.fixture
+def heeded_ctrl_c():
+    """A process that a script starts in the background ignores it."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+def test_a_run_gives_up_the_gil_and_stops_at_ctrl_c(tmp_path, heeded_ctrl_c):
     # The timer's thread can run only while the GIL is free. A run that went on to its limit would write its file.
     grid, output = gridrel.example("bridge"), tmp_path / "result.json"
-    before = signal.getsignal(signal.SIGINT)
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         SAMPLED(grid, samples=10**12, time_limit=60, output=output)
     assert gridrel.analyze(grid).exact
     assert not output.exists()
-    assert signal.getsignal(signal.SIGINT) is before
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_runs_side_by_side_do_not_disturb_each_other():

@@ -130,7 +130,8 @@ fn rts79_has_its_composite_figures_with_its_common_towers() {
     ];
     let rows: String = rates.iter().map(|(ids, rate)| format!("{},{ids},{rate},16\n", ids.replace(' ', "+"))).collect();
     let scratch = Scratch::new();
-    let result = json(&["composite", &data("rts79"), "--data", &scratch.file("towers.csv", GROUPS.to_owned() + &rows)]);
+    let towers = scratch.file("towers.csv", GROUPS.to_owned() + &rows);
+    let result = json(&["composite", &data("rts79"), "--data", &towers, "--relative-error", "0.1%"]);
     for (name, truth, margin) in [("lolp_interval", 0.084685, 3e-6), ("edns_interval", 14.7093, 6e-4)] {
         let [lower, upper] = [0, 1].map(|end| number(&result["system"][name][end]));
         assert!(
