@@ -54,7 +54,7 @@ pub(crate) fn table(
     table.load_style(NOTHING);
     for row in &cells {
         table.add_row(
-            used.iter().map(|at| if prose.contains(at) { shortened(&row[*at], room) } else { row[*at].clone() }),
+            used.iter().map(|at| if prose.contains(at) { shortened_label(&row[*at], room) } else { row[*at].clone() }),
         );
     }
     for (column, &at) in table.column_iter_mut().zip(&used) {
@@ -162,6 +162,21 @@ impl<W: Write> Write for Harmless<W> {
     }
 }
 
+/// As [`shortened`], but a branch keeps some of each end, without a first word that both have.
+fn shortened_label(label: &str, room: usize) -> String {
+    let ends = [" – ", " → "].into_iter().find_map(|link| Some((link, label.split_once(link)?)));
+    let Some((link, (from, to))) = ends.filter(|(link, (_, to))| label.width() > room && !to.contains(link)) else {
+        return shortened(label, room);
+    };
+    let [from, to] = match (from.split_once(' '), to.split_once(' ')) {
+        (Some((first, from)), Some((second, to))) if first == second => [from, to].map(|end| format!("…{end}")),
+        _ => [from, to].map(str::to_owned),
+    };
+    let room = room - link.width();
+    let from = shortened(&from, (room / 2).max(room.saturating_sub(to.width())));
+    format!("{from}{link}{}", shortened(&to, room - from.width()))
+}
+
 /// `text` cut to `room` columns, ending in an ellipsis if anything was cut.
 pub(crate) fn shortened(text: &str, room: usize) -> String {
     if text.width() <= room {
@@ -173,4 +188,18 @@ pub(crate) fn shortened(text: &str, room: usize) -> String {
         used <= room
     });
     kept.chain(['…']).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shortened_label;
+
+    #[test]
+    fn a_long_label_keeps_both_ends_of_its_branch() {
+        assert_eq!(shortened_label("Substation Northfield – Substation Bay", 30), "…Northfield – …Bay");
+        assert_eq!(shortened_label("Northfield Works → Southfield Works", 21), "Northfie… → Southfie…");
+        assert_eq!(shortened_label("A → Southfield Works", 14), "A → Southfiel…");
+        assert_eq!(shortened_label("Northfield Works", 12), "Northfield …");
+        assert_eq!(shortened_label("Bus A – Bus B", 13), "Bus A – Bus B");
+    }
 }

@@ -8,7 +8,8 @@ use crate::{
         Certainty, Estimate,
         wording::{counted, grouped, listed},
     },
-    planning::{Appraisal, Chosen, Merit, Reinforcement},
+    model::HOURS_PER_YEAR,
+    planning::{Appraisal, Chosen, Merit, Objective, Reinforcement},
     render::{
         View,
         chart::{Axis, Chart, Plot, Scale},
@@ -137,6 +138,16 @@ impl ReinforcementView<'_> {
         format!("The figures are {}.{doubt}", self.how_sure().replace("with certified", "within certified"))
     }
 
+    /// What the chosen set, or else the first candidate, does to an unreliability.
+    fn in_hours(&self) -> Option<String> {
+        let Reinforcement { objective, base, chosen, candidates, .. } = self.result;
+        let first = || candidates.first().map(|own| (own.id.as_str(), own.value));
+        let (name, value) = chosen.as_ref().map(|set| ("the chosen set", set.value)).or_else(first)?;
+        let [before, after] = [*base, value].map(|figure| plain(figure.scaled(HOURS_PER_YEAR), 3));
+        (*objective == Objective::Unreliability)
+            .then(|| format!("That is {before} hours a year without supply now, and {after} with {name}."))
+    }
+
     fn how_sure(&self) -> &'static str {
         self.result.objective.how_sure(self.result.candidates.iter().flat_map(|own| [own.saved, own.value]))
     }
@@ -190,6 +201,7 @@ impl View for ReinforcementView<'_> {
         let chosen_too = candidates[shown.len()..].iter().filter(|own| self.is_chosen(own));
         table(out, &columns, shown.iter().chain(chosen_too).map(row))?;
         writeln!(out)?;
+        self.in_hours().iter().try_for_each(|sentence| paragraph(out, sentence))?;
         paragraph(out, &self.certainty(shown.len()))?;
         notes.iter().try_for_each(|note| paragraph(out, note))
     }
