@@ -153,9 +153,15 @@ fn the_report_of_case9241pegase_is_under_10_mb() {
 
 #[test]
 fn the_first_page_can_list_one_kind() {
-    let page = |more: &[&str]| stdout(&[&["report", "networks/substation.dot", "-o", "-"], more].concat());
+    let leaders = |more: &[&str]| -> Vec<String> {
+        let page = stdout(&[&["report", "networks/substation.dot", "-o", "-"], more].concat());
+        let list = page.split_once("<h3>Leading components").unwrap().1.split_once("</ol>").unwrap().0;
+        list.split("<li>").skip(1).map(str::to_owned).collect()
+    };
     for by in ["connectivity", "interruptions"] {
-        assert!(page(&["--by", by, "--kind", "transformer"]).contains("(transformer)"), "{by}");
-        assert!(!page(&["--by", by]).contains("(transformer)"), "{by}");
+        let is_transformer = |entry: &String| entry.contains("· transformer");
+        let listed = leaders(&["--by", by, "--kind", "transformer"]);
+        assert!(!listed.is_empty() && listed.iter().all(is_transformer), "{by}: {listed:?}");
+        assert!(!leaders(&["--by", by]).iter().all(is_transformer), "{by}");
     }
 }

@@ -120,7 +120,8 @@ impl Map<'_> {
 
     /// Both lists, each with so many entries, whatever the map itself lists.
     pub(crate) fn first(&self, count: usize) -> Vec<List> {
-        self.list(&ranked(self.study, self.subject), count, count)
+        let of_kind = of_kind(self.study, &ranked(self.study, self.subject), self.options.kind.as_deref());
+        self.list(&of_kind.expect("the kind was known when the map was made"), count, count)
     }
 
     /// What people call an element, and then what it is: `380 kV line 350`.
