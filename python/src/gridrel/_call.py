@@ -164,11 +164,9 @@ def _values(option: Option, value: Any) -> list[Any]:
     if option.name == "net-of" and isinstance(value, Mapping):
         return [snapshot_of(table, "net_of", name) for name, table in value.items()]
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and option.name == "set"):
-        pairs = [f"{key}={own}" for key, own in value.items()]
-        return pairs if option.is_repeatable else [",".join(pairs)]
+        return _pairs(value) if option.is_repeatable else [",".join(_pairs(value))]
     takes_table = option.is_path or option.name == "net-of"
-    is_one = isinstance(value, str | pd.DataFrame) or (isinstance(value, pd.Series) and takes_table)
-    values = [value] if is_one or not isinstance(value, Iterable) else list(value)
+    values = list(value) if isinstance(value, pd.Series) and not takes_table else listed(value)
     # With none, the command would take the network's own, or every one.
     if not values and option.name in ("source", "target", "together"):
         raise UsageError(f"{option.name} is empty", help="name at least one, or leave the keyword out")
@@ -178,6 +176,18 @@ def _values(option: Option, value: Any) -> list[Any]:
         )
         raise UsageError(f"{as_keyword(option.name)} takes one value, and has {len(values)}", help=help)
     return values
+
+
+def listed(value: Any) -> list[Any]:
+    """A keyword's values. Text and tables are one each, and a mapping gives `KEY=VALUE` for each entry."""
+    if isinstance(value, Mapping):
+        return _pairs(value)
+    is_one = isinstance(value, str | pd.DataFrame | pd.Series) or not isinstance(value, Iterable)
+    return [] if value is None else [value] if is_one else list(value)
+
+
+def _pairs(entries: Mapping[Any, Any] | pd.Series[Any]) -> list[str]:
+    return [f"{key}={own}" for key, own in entries.items()]
 
 
 def _word(value: Any, name: str, stage: Stage, number: int = 1) -> str:
@@ -193,10 +203,15 @@ def _word(value: Any, name: str, stage: Stage, number: int = 1) -> str:
         return os.fsdecode(value)
     if isinstance(value, str | int | float | np.number):
         return str(value)
-    library = type(value).__module__.partition(".")[0]
-    is_model = library in ("pandapower", "pypsa", "pypowsybl")
-    help = f"pass it through gridrel.from_{library} first" if is_model else "give a path, a DataFrame, text or a number"
+    adapter = adapter_for(value)
+    help = f"pass it through gridrel.{adapter} first" if adapter else "give a path, a DataFrame, text or a number"
     raise UsageError(f"{name} cannot be of the type {type(value).__name__}", help=help)
+
+
+def adapter_for(model: object) -> str | None:
+    """The name of the function that takes another library's model, if this is one."""
+    library = type(model).__module__.partition(".")[0]
+    return f"from_{library}" if library in ("pandapower", "pypsa", "pypowsybl") else None
 
 
 def snapshot_of(

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ._call import call, file_name, snapshot_of
+from ._call import call, file_name, listed, snapshot_of
 from ._catalogue import keywords
 from ._errors import InputError, UsageError
 from ._frames import as_csv, has_own_index, of_csv
@@ -75,7 +75,7 @@ class Grid:
         options = dict(given)
         for name, own in self._snapshot.options.items():
             if name in keywords(command):
-                options[name] = own if isinstance(own, bool) else own + _listed(given.get(name))
+                options[name] = own if isinstance(own, bool) else own + listed(given.get(name))
         return options
 
     def __repr__(self) -> str:
@@ -157,22 +157,15 @@ def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
     if unknown := options.keys() - ReadOptions.__annotations__:
         help = f"it is read with {', '.join(ReadOptions.__annotations__)}; give other keywords to the command"
         raise UsageError(f"a grid has no keyword {min(unknown)}", help=help)
-    own = {name: bool(value) if name == "bus_branch" else _listed(value) for name, value in options.items()}
+    own = {name: bool(value) if name == "bus_branch" else listed(value) for name, value in options.items()}
     if "data" in own:
         own["data"] = [
             snapshot_of(table, "data", number=number)
             if isinstance(table, pd.DataFrame | pd.Series)
             else _copy_of(table)
-            for number, table in enumerate(_listed(own["data"]), 1)
+            for number, table in enumerate(listed(own["data"]), 1)
         ]
     return {name: value for name, value in own.items() if value}
-
-
-def _listed(value: Any) -> list[Any]:
-    if isinstance(value, Mapping):
-        return [f"{name}={own}" for name, own in value.items()]
-    is_one = isinstance(value, str | pd.DataFrame | pd.Series) or not isinstance(value, Iterable)
-    return [] if value is None else [value] if is_one else list(value)
 
 
 def _copy_of(path: FilePath, named: Iterable[str] = ()) -> Snapshot:

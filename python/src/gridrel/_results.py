@@ -77,17 +77,20 @@ class Result:
         frame = of_records(self._field(name) if name in self._names() else [])
         return self._joined(frame.set_index(key)) if key in frame else frame
 
-    def _having(self, column: str) -> pd.DataFrame:
-        """Of the command's two tables, the one with this column, by id."""
-        tables = self._forms["table"], self._forms["other_table"]
-        return self._joined(of_columns(next(table for table in tables if column in table)).set_index("id"))
+    def _table_with(self, column: str) -> pd.DataFrame:
+        """Of the command's two tables, the one with this column."""
+        return of_columns(next(own for own in (self._forms["table"], self._forms["other_table"]) if column in own))
 
-    def _part(self, rows: "pd.Series[bool]", columns: tuple[str, ...]) -> pd.DataFrame:
-        """Some rows of a table that holds several kinds, by id, with the columns that start so."""
+    def _having(self, column: str) -> pd.DataFrame:
+        """That table by id."""
+        return self._joined(self._table_with(column).set_index("id"))
+
+    def _part(self, column: str, value: str | None, columns: tuple[str, ...]) -> pd.DataFrame:
+        """The rows with this `value` in a `column`, or with None, any: by id, with the columns that start so."""
         table = of_columns(self._forms["table"])
-        return self._joined(
-            table.loc[rows, ["id", *(own for own in table.columns if own.startswith(columns))]].set_index("id")
-        )
+        rows = table[column].notna() if value is None else table[column] == value
+        kept = [own for own in table.columns if own.startswith(columns)]
+        return self._joined(table.loc[rows, ["id", *kept]].set_index("id"))
 
     def _joined(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Gives each row the table and the label that it has in the user's own model."""
@@ -180,13 +183,13 @@ class Composite(Result):
     @cached_property
     def load_points(self) -> pd.DataFrame:
         """By id, worst first."""
-        return self._part(self.table["kind"] == "load_point", ("label", "demand_mw", "lol", "edns", "eens"))
+        return self._part("kind", "load_point", ("label", "demand_mw", "lol", "edns", "eens"))
 
     @cached_property
     def components(self) -> pd.DataFrame:
         """By id, most important first."""
         columns = ("kind", "label", "unavailability", "birnbaum", "saved", "rating_worth", *_IDENTITY)
-        return self._part(self.table["class"].notna(), columns)
+        return self._part("class", None, columns)
 
 
 class Uncertainty(Result):
@@ -200,12 +203,12 @@ class Uncertainty(Result):
     @cached_property
     def load_points(self) -> pd.DataFrame:
         """The spread of each one's unreliability, by id."""
-        return self._part(self.table["kind"] == "load_point", self._SPREAD)
+        return self._part("kind", "load_point", self._SPREAD)
 
     @cached_property
     def components(self) -> pd.DataFrame:
         """The spread of each one's importance, and its chance of leading, by id."""
-        return self._part(self.table["class"].notna(), ("kind", *self._SPREAD, "probability", *_IDENTITY))
+        return self._part("class", None, ("kind", *self._SPREAD, "probability", *_IDENTITY))
 
     @cached_property
     def classes(self) -> pd.DataFrame:
@@ -298,12 +301,12 @@ class Comparison(Result):
     @cached_property
     def load_points(self) -> pd.DataFrame:
         """A row for each load point in each case, by id."""
-        return self._part(self.table["scope"] == "load_point", self._FIGURES)
+        return self._part("scope", "load_point", self._FIGURES)
 
     @cached_property
     def components(self) -> pd.DataFrame:
         """A row for each component in each case, by id."""
-        return self._part(self.table["scope"] == "component", ("kind", *self._FIGURES))
+        return self._part("scope", "component", ("kind", *self._FIGURES))
 
 
 class OutageTable(Result):
@@ -320,19 +323,15 @@ class OutageTable(Result):
 class Adequacy(Result):
     """From `adequacy`."""
 
-    def _named(self, first: str, key: str) -> pd.DataFrame:
-        tables = self._forms["table"], self._forms["other_table"]
-        return of_columns(next(table for table in tables if first in table)).set_index(key)
-
     @cached_property
     def plans(self) -> pd.DataFrame:
         """A row for each fleet at each risk, by name, with its LOLE, its EENS and the peak that it carries."""
-        return self._named("installed_mw", "name")
+        return self._table_with("installed_mw").set_index("name")
 
     @cached_property
     def units(self) -> pd.DataFrame:
         """Each unit's importance, by id. A large fleet has none unless `importance` is asked for."""
-        return self._named("plan", "id")
+        return self._table_with("plan").set_index("id")
 
 
 class Reserves(Result):

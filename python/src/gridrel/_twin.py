@@ -50,11 +50,12 @@ def _help(name: str, option: Option, command: str) -> str:
     return textwrap.fill(text, 88, initial_indent="    ", subsequent_indent="    ")
 
 
-def run(command: str, network: Any, options: Mapping[str, Any]) -> tuple[Answer, Origins]:
+def run(command: str, network: Any, options: Mapping[str, Any], is_quiet: bool = False) -> tuple[Answer, Origins]:
     """Runs a command on one input."""
     if isinstance(network, Grid):
-        return call(command, [network._snapshot], network._options(command, options)), network._snapshot.origins
-    return call(command, [network], options), {}
+        snapshot = network._snapshot
+        return call(command, [snapshot], network._options(command, options), is_quiet), snapshot.origins
+    return call(command, [network], options, is_quiet), {}
 
 
 def run_several(command: str, networks: tuple[Any, ...], options: Mapping[str, Any]) -> tuple[Answer, Origins]:
@@ -78,17 +79,12 @@ def run_several(command: str, networks: tuple[Any, ...], options: Mapping[str, A
 
 def converted(network: Any, options: Mapping[str, Any], is_quiet: bool = False) -> Grid:
     """The network as DOT, with its data in it."""
-    source = network._snapshot if isinstance(network, Grid) else network
     with tempfile.TemporaryDirectory(prefix="gridrel-") as folder:
         path = Path(folder, "grid.dot")
-        options = {**options, "output": path, "format": None}
-        options = network._options("convert", options) if isinstance(network, Grid) else options
-        answer = call("convert", [source], options, is_quiet)
+        answer, origins = run("convert", network, {**options, "output": path, "format": None}, is_quiet)
         content = path.read_bytes()
-    stem = Path(
-        source.main if isinstance(source, Snapshot) else source if isinstance(source, str | os.PathLike) else "grid"
-    ).stem
-    file, origins = f"{stem}.dot", source.origins if isinstance(source, Snapshot) else {}
+    source = network._snapshot.main if isinstance(network, Grid) else network
+    file = f"{Path(source).stem if isinstance(source, str | os.PathLike) else 'grid'}.dot"
     return Grid(Snapshot(file, {file: content}, originals=answer.inputs, origins=origins, caveats=answer.warnings))
 
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from .._call import adapter_for
 from .._errors import GridrelError, InputError, MissingExtraError, MissingFileError, UsageError, require
 
 # The settings that an adapter changes for a while are the whole process's.
@@ -66,7 +67,6 @@ def files_of(*paths: Path | None) -> list[str]:
 
 def wrong_type(adapter: str, given: object, wanted: str) -> UsageError:
     """The error for something that is not this adapter's kind of model."""
-    owner = type(given).__module__.partition(".")[0]
-    is_another = owner in ("pandapower", "pypsa", "pypowsybl") and adapter != f"from_{owner}"
-    help = f"give it to gridrel.from_{owner}" if is_another else f"give {wanted}"
+    right = adapter_for(given)
+    help = f"give it to gridrel.{right}" if right and right != adapter else f"give {wanted}"
     return UsageError(f"{adapter}() cannot take an object of the type {type(given).__name__}", help=help)
